@@ -20,8 +20,8 @@ from pathlib import Path
 import psutil
 
 import dvap
-from benchmarks.cluster import Caller, Cluster, Receiver, redis_server, until
-from dvap.generate import generate
+from dvap.samples.generate import generate
+from harness.cluster import Caller, Cluster, Receiver, redis_server, until
 
 BUDGET_S = 1200
 AT_ONCE = 20  # unfinished jobs, so that kills meet submissions to the very end

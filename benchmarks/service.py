@@ -12,8 +12,8 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from pathlib import Path
 
-from benchmarks.cluster import DVAP, Caller, Process, environment, free_port, until
-from dvap.generate import generate
+from dvap.samples.generate import generate
+from harness.cluster import DVAP, Caller, Process, environment, free_port, until
 
 MURTY = Path(__file__).parents[1] / "examples" / "murty-m1.json"
 POLLERS, POLL_S = 8, 5

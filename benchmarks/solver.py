@@ -17,8 +17,8 @@ from typing import Any
 
 import numpy as np
 
-from dvap.generate import generate
 from dvap.problem import MODELS, Json
+from dvap.samples.generate import generate
 
 GAP = 1e-4
 BASELINE_SECONDS = 120
@@ -71,7 +71,7 @@ def run(solver: str, text: str, seconds: float) -> Json:
         note(Progress(row["objective"], None, row["gap"], row["seconds"], False, dict))
         row |= seen
     else:
-        from benchmarks import textbook
+        from harness import textbook
 
         row = textbook.solve(instance, solver, seconds, GAP)
     return row | {"mb": peak_megabytes()}

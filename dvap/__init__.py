@@ -10,9 +10,9 @@ from dvap.errors import DvapError, Fault, InvalidInstance, SolverError, SolverUn
 
 if TYPE_CHECKING:
     from dvap.client import Client, ServiceError
-    from dvap.schemas import validate
-    from dvap.scoring import score
-    from dvap.solving import Progress, compare, replan, solve
+    from dvap.documents import validate
+    from dvap.questions.score import score
+    from dvap.questions.solve import Progress, compare, replan, solve
 
 __all__ = [
     "Client",
@@ -33,13 +33,13 @@ __all__ = [
 # Loaded on first use, so that the API and the client never pay for the solver.
 _HOMES = {
     "Client": "client",
-    "Progress": "solving",
+    "Progress": "questions.solve",
     "ServiceError": "client",
-    "compare": "solving",
-    "replan": "solving",
-    "score": "scoring",
-    "solve": "solving",
-    "validate": "schemas",
+    "compare": "questions.solve",
+    "replan": "questions.solve",
+    "score": "questions.score",
+    "solve": "questions.solve",
+    "validate": "documents",
 }
 
 if not TYPE_CHECKING:

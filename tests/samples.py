@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from dvap import InvalidInstance
-from dvap.schemas import read_problem
+from dvap.documents import read_problem
 
 EXAMPLES = Path(__file__).parents[1] / "examples"
 GONE = object()

@@ -6,9 +6,9 @@ from pathlib import Path
 import pytest
 
 import dvap
-from benchmarks import textbook
+from harness import textbook
+from harness.random_instances import random_instance
 from tests.planning.cases import agrees_with_the_textbook
-from tests.random_instances import random_instance
 
 EXAMPLES = Path(__file__).parents[1] / "examples"
 PUBLISHED = {"m1": 4.4, "m1-two-groups": 3.6, "m2": 22, "m4": 5.3, "m5": 7}

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pytest
 
-from benchmarks.cluster import Cluster, environment
+from harness.cluster import Cluster, environment
 
 ROOT = Path(__file__).parents[1]
 

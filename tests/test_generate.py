@@ -8,7 +8,7 @@ from click.testing import CliRunner
 
 from dvap import validate
 from dvap.cli import main
-from dvap.generate import generate
+from dvap.samples.generate import generate
 
 
 def test_the_recipe_still_gives_the_instances_whose_optima_are_known():

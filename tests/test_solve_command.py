@@ -17,7 +17,7 @@ import pytest
 from click.testing import CliRunner
 
 from dvap.cli import main
-from dvap.generate import generate
+from dvap.samples.generate import generate
 from tests.samples import EXAMPLES, INDEXED, changed
 
 SOLVE = [sys.executable, "-m", "dvap", "solve"]

@@ -11,7 +11,7 @@ from pathlib import Path
 
 import pytest
 
-from benchmarks.cluster import (
+from harness.cluster import (
     Caller,
     Cluster,
     Process,

@@ -33,6 +33,6 @@ def _size(flag: str, default: int, least: int, text: str) -> Callable[[F], F]:
 )
 def generate(output: TextIO, **arguments: Any) -> None:
     """Print a random instance by the recipe of Vasco and Morabito (2016)."""
-    from dvap import generate as recipe
+    from dvap.samples import generate as recipe
 
     output.write(json.dumps(recipe.generate(**arguments), separators=(",", ":")) + "\n")

@@ -26,9 +26,9 @@ def compare(instance: BinaryIO, scenarios: BinaryIO, output: str | None) -> None
     Ctrl-C stops and prints the rows so far. The exit code is 0 when every scenario has a result,
     2 for bad input, and 1 otherwise.
     """
-    from dvap.isolation import Solver
-    from dvap.scenarios import expand, tabulate
-    from dvap.schemas import read_problem
+    from dvap.documents import read_problem
+    from dvap.process.supervisor import Solver
+    from dvap.questions.scenarios import expand, tabulate
 
     instances = expand(_read([output], instance=instance, scenarios=scenarios))
     results: dict[str, Json | None] = dict.fromkeys(name for name, _ in instances)
@@ -72,7 +72,7 @@ def replan(
 
     Legs that have left stay as they were. Ctrl-C and the exit codes are as for `dvap solve`.
     """
-    from dvap.revision import revise
+    from dvap.questions.replan import revise
 
     if revised == "-":
         raise click.BadParameter("must be a file", param_hint="--revised")
@@ -93,7 +93,7 @@ def score(instance: BinaryIO, legs: BinaryIO, output: str | None) -> None:
 
     The exit code is 0 when they break no rule, 3 when they do, and 2 for bad input.
     """
-    from dvap import scoring
+    from dvap.questions import score as scoring
 
     scored = scoring.score(**_read([output], instance=instance, legs=legs))
     _show(scored, output, _verdict(scored))
@@ -105,8 +105,8 @@ def _read(outputs: list[str | None], **files: BinaryIO) -> Json:
 
 
 def _decoded(file: BinaryIO, pointer: str, outputs: list[str | None]) -> Any:
-    from dvap.schemas import decode
-    from dvap.schemas.planning import within
+    from dvap.documents import decode
+    from dvap.documents.planning import within
 
     keep_apart(getattr(file, "name", "-"), [name for name in outputs if name])
     with within(pointer):

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from dvap.incumbent import Incumbent
+    from dvap.process.incumbent import Incumbent
 
 
 @contextmanager

@@ -45,7 +45,7 @@ def serve(host: str, port: int, data_dir: Path, workers: int, demo: bool) -> Non
 
     The store is embedded, unless DVAP_REDIS_URL names one.
     """
-    from dvap.cli import stack
+    from dvap.stack import serve as stack
 
     stack.serve(host, port, data_dir, workers, demo)
 
@@ -78,10 +78,10 @@ def worker() -> None:
 
 def checked_settings() -> "Settings":
     """Refuse at the start what would fail later, and set up the log. The store may be down."""
+    from dvap.documents import limits
     from dvap.jobs import logs
     from dvap.jobs.settings import Settings
     from dvap.jobs.store import NewerFormat, Store, StoreUnavailable
-    from dvap.schemas import limits
 
     settings = Settings.read(os.environ)
     for name in limits.DEFAULTS:

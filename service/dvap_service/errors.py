@@ -9,9 +9,9 @@ from http import HTTPStatus
 from flask import Flask, Response, g
 from werkzeug.exceptions import HTTPException
 
+from dvap.documents import NotJson, TooLarge
 from dvap.errors import DvapError, Fault, InvalidInstance
 from dvap.jobs.store import KeyReused, StoreUnavailable, TooManyJobs, UnknownJob
-from dvap.schemas import NotJson, TooLarge
 
 PROBLEM = "application/problem+json"
 _STATUSES: dict[type[DvapError], int] = {

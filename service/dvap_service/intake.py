@@ -9,12 +9,12 @@ from urllib.parse import urlsplit
 from flask import Response, abort, g, jsonify, request
 from gunicorn.http.errors import ParseException
 
+from dvap.documents import TooLarge, decode, envelope, read_problem
+from dvap.documents.limits import excess, limit
 from dvap.errors import Fault, InvalidInstance
 from dvap.jobs.job import Order, Task, pack
 from dvap.jobs.targets import refusal
 from dvap.problem import Json
-from dvap.schemas import TooLarge, decode, envelope, read_problem
-from dvap.schemas.limits import excess, limit
 from dvap_service.context import context
 
 KEY_PATTERN = r"^[ -~]{1,255}$"

@@ -5,7 +5,7 @@ from dataclasses import asdict
 
 from flask import Blueprint, Response, abort, g, request
 
-from dvap import schemas
+from dvap import documents
 from dvap.errors import InvalidInstance
 from dvap.jobs.job import Job, State
 from dvap.problem import Json
@@ -28,11 +28,11 @@ def submit() -> Response:
 def validate() -> Json:
     try:
         with intake.body() as instance:
-            verdict = schemas.validate(instance)
+            verdict = documents.validate(instance)
             if verdict["valid"]:
                 intake.webhook_url(instance)
             return verdict
-    except (schemas.NotJson, schemas.TooLarge):
+    except (documents.NotJson, documents.TooLarge):
         raise
     except InvalidInstance as error:
         return {

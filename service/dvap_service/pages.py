@@ -2,8 +2,8 @@
 
 from flask import Blueprint, Response, g, request
 
+from dvap.documents import read_problem
 from dvap.report import render_csv, render_report
-from dvap.schemas import read_problem
 from dvap_service import access
 from dvap_service.context import context
 from dvap_service.jobs import best_result, solve_and_result

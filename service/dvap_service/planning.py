@@ -4,15 +4,15 @@ from collections.abc import Iterator
 
 from flask import Blueprint, Response, abort, g
 
-from dvap import scoring
+from dvap.documents.limits import excess
+from dvap.documents.planning import ScoreRequestSchema
 from dvap.errors import Fault, InvalidInstance
 from dvap.jobs.job import Task
 from dvap.jobs.store import UnknownJob
 from dvap.problem import Json
-from dvap.revision import revise
-from dvap.scenarios import expand, tabulate
-from dvap.schemas.limits import excess
-from dvap.schemas.planning import ScoreRequestSchema
+from dvap.questions import score as scoring
+from dvap.questions.replan import revise
+from dvap.questions.scenarios import expand, tabulate
 from dvap_service import intake
 from dvap_service.context import context
 from dvap_service.jobs import best_result

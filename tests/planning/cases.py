@@ -4,8 +4,8 @@ from copy import deepcopy
 
 import pytest
 
-from benchmarks import textbook
 from dvap import InvalidInstance
+from harness import textbook
 
 CLOCK = {"periods": 6, "start": "2026-03-02T06:00:00Z", "period_hours": 4}
 

@@ -7,7 +7,7 @@ from copy import deepcopy
 import pytest
 
 import dvap
-from dvap.scenarios import expand
+from dvap.questions.scenarios import expand
 from tests.planning.cases import CLOCK, group, legs_of, load, truck, week
 
 ODD = [None, "", " ", 0, 1, 3, -1, 2.5, 1e300, True, [], [None], [[]], {}, {"id": None}, [{}]]

@@ -5,8 +5,8 @@ from dataclasses import replace
 import pytest
 
 import dvap
-from dvap import solving
 from dvap.problem import Move, Route
+from dvap.questions import solve as solving
 from dvap.solver.outcome import Outcome
 from tests.planning.cases import docks, group, load, week
 

@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 
 import dvap
-from benchmarks import textbook
+from harness import textbook
+from harness.random_instances import random_instance
 from tests.planning.cases import CLOCK, docks, group, load, truck, week
-from tests.random_instances import random_instance
 
 BAN = {"default": True, "lanes": [{"from": "A", "to": "B", "value": False}]}
 LATE = {"id": "AB", "from": "A", "to": "B", "time": "2026-03-02T07:00Z"}

@@ -3,8 +3,9 @@ import random
 import pytest
 
 import dvap
-from dvap.revision import revise
-from dvap.schemas.result import ResultSchema
+from dvap.documents.result import ResultSchema
+from dvap.questions.replan import revise
+from harness.random_instances import random_instance
 from tests.planning.cases import (
     CLOCK,
     agrees_with_the_textbook,
@@ -17,7 +18,6 @@ from tests.planning.cases import (
     truck,
     week,
 )
-from tests.random_instances import random_instance
 
 
 def replan(instance, **changes):

@@ -3,9 +3,9 @@ from collections import Counter
 import pytest
 
 import dvap
-from dvap.schemas.result import ResultSchema
+from dvap.documents.result import ResultSchema
+from harness.random_instances import random_instance
 from tests.planning.cases import docks, group, legs_of, load, truck, week
-from tests.random_instances import random_instance
 
 
 @pytest.mark.parametrize("seed", range(100))

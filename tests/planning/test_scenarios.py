@@ -3,8 +3,8 @@ from copy import deepcopy
 import pytest
 
 import dvap
-from dvap.scenarios import expand, tabulate
-from dvap.schemas.planning import ComparisonSchema
+from dvap.documents.planning import ComparisonSchema
+from dvap.questions.scenarios import expand, tabulate
 from tests.planning.cases import docks, faults, group, load, truck, week
 
 # The one truck can carry both loads, the second 4 periods late and after an empty move back.

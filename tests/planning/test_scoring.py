@@ -1,10 +1,10 @@
 import pytest
 
 import dvap
+from dvap.documents.planning import ScoreSchema
 from dvap.plan.rules import RULES
-from dvap.schemas.planning import ScoreSchema
+from harness.random_instances import random_instance
 from tests.planning.cases import CLOCK, docks, faults, group, legs_of, load, week
-from tests.random_instances import random_instance
 
 HIRE = {"hired": True, "group": "own"}
 

@@ -3,9 +3,9 @@
 import pytest
 
 import dvap
-from dvap.generate import generate
+from dvap.documents import read_problem
 from dvap.report import render_report
-from dvap.schemas import read_problem
+from dvap.samples.generate import generate
 from tests.browser import browser, page  # noqa: F401
 from tests.samples import INDEXED, changed, example
 

@@ -7,7 +7,7 @@ import json
 import pytest
 
 from dvap import InvalidInstance
-from dvap.schemas import NotJson, TooLarge, decode
+from dvap.documents import NotJson, TooLarge, decode
 from tests.samples import INDEXED, faults
 
 DOCUMENT = {"name": "São Paulo \u2013 €", "key": 2**70, "rate": 0.1, "odd": '[[\\"{'}

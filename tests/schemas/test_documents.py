@@ -6,9 +6,9 @@ import re
 import pytest
 
 import dvap
-from dvap import bundled
-from dvap.schemas import InstanceSchema, ResultSchema, ValidationSchema
-from dvap.schemas.limits import DEFAULTS, setting
+from dvap.documents import InstanceSchema, ResultSchema, ValidationSchema
+from dvap.documents.limits import DEFAULTS, setting
+from dvap.samples import bundled
 from tests.samples import CLOCKED, EXAMPLES, changed, example
 
 MANUAL = (EXAMPLES.parent / "docs" / "instance.md").read_text("utf-8")

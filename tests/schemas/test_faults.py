@@ -7,8 +7,8 @@ import random
 import pytest
 
 from dvap import DvapError, InvalidInstance, validate
-from dvap.generate import generate
-from dvap.schemas import decode, read_problem
+from dvap.documents import decode, read_problem
+from dvap.samples.generate import generate
 from tests.samples import CLOCKED, GONE, INDEXED, changed, faults
 
 LANE = {"from": "Rio", "to": "7", "value": 1}

@@ -5,8 +5,8 @@ import math
 import pytest
 
 from dvap import validate
+from dvap.documents import envelope, read_problem
 from dvap.problem import Options
-from dvap.schemas import envelope, read_problem
 from tests.samples import CLOCKED, GONE, INDEXED, changed, meaning
 
 

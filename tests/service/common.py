@@ -8,10 +8,10 @@ from pathlib import Path
 
 import psutil
 
-from benchmarks.cluster import until
-from dvap.generate import generate
 from dvap.jobs.job import Order, Task, pack
 from dvap.problem import Options
+from dvap.samples.generate import generate
+from harness.cluster import until
 
 ROOT = Path(__file__).parents[2]
 KEYS = {"acme": "key-of-acme", "other": "key-of-other"}

@@ -3,9 +3,9 @@ from pathlib import Path
 
 import pytest
 
-from benchmarks.cluster import Caller, Cluster, Receiver
 from dvap.jobs.settings import Settings
 from dvap.jobs.store import Store
+from harness.cluster import Caller, Cluster, Receiver
 from tests.service.common import API_KEYS, KEYS
 
 

@@ -7,9 +7,9 @@ from urllib.parse import urlsplit
 
 import pytest
 
-from benchmarks.cluster import DVAP, SECRET, Caller, environment, until
 from dvap.jobs.settings import BadSetting, Settings
 from dvap_service.spec.document import build
+from harness.cluster import DVAP, SECRET, Caller, environment, until
 from tests.service.common import KEYS, murty, problem
 
 OPERATIONS = [

@@ -11,7 +11,7 @@ from urllib.parse import urlsplit
 import pytest
 
 import dvap
-from benchmarks.cluster import SECRET, environment, free_port, until
+from harness.cluster import SECRET, environment, free_port, until
 from tests.service.common import KEYS, ROOT, hard, murty
 
 GUIDE = ROOT / "docs" / "integration.md"

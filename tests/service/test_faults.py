@@ -6,9 +6,9 @@ from pathlib import Path
 
 import pytest
 
-from benchmarks.cluster import Caller, Cluster, until
 from dvap.jobs.queue import BELL, Queue
 from dvap.jobs.settings import Settings
+from harness.cluster import Caller, Cluster, until
 from tests.service.common import freeze, gone, hard, murty, planned, problem
 
 

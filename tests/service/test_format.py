@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from benchmarks.cluster import DVAP, Caller, environment, until
+from harness.cluster import DVAP, Caller, environment, until
 from tests.service.common import API_KEYS, KEYS, murty, problem
 
 KEPT, ANSWERS = (

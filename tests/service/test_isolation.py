@@ -5,9 +5,9 @@ import json
 import psutil
 import pytest
 
-from dvap.incumbent import Incumbent, figures
-from dvap.isolation import Solver
 from dvap.problem import Options
+from dvap.process.incumbent import Incumbent, figures
+from dvap.process.supervisor import Solver
 from tests.service.common import freeze, hard, murty
 
 

@@ -10,8 +10,8 @@ from http.client import HTTPConnection
 import pytest
 
 import dvap
-from benchmarks.cluster import Caller, until
-from dvap.bundled import example
+from dvap.samples.bundled import example
+from harness.cluster import Caller, until
 from tests.service.common import KEYS, freeze, gone, hard, murty, planned, problem
 
 JSON = {"Content-Type": "application/json"}

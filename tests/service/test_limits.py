@@ -11,8 +11,8 @@ from urllib.request import ProxyHandler, Request, build_opener
 
 import pytest
 
-from benchmarks.cluster import Caller, until
 from dvap_service.context import THREADS, WAITERS
+from harness.cluster import Caller, until
 from tests.service.common import API_KEYS, KEYS, murty, problem
 
 JSON = {"Content-Type": "application/json"}

@@ -3,7 +3,7 @@
 import pytest
 
 import dvap
-from benchmarks.cluster import until
+from harness.cluster import until
 from tests.service.common import hard, murty, problem
 
 MODELS = [{"name": model, "model": model} for model in ("M1", "M2", "M3", "M4", "M5")]

@@ -4,10 +4,10 @@ import pytest
 import trustme
 from kombu import pools
 
-from benchmarks.cluster import Caller, Cluster, redis_server
 from dvap.jobs.queue import BELL, Queue
 from dvap.jobs.settings import Settings
 from dvap.jobs.store import Store, StoreUnavailable
+from harness.cluster import Caller, Cluster, redis_server
 from tests.service.common import murty
 
 

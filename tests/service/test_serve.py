@@ -6,7 +6,7 @@ import subprocess
 import psutil
 import pytest
 
-from benchmarks.cluster import DVAP, Caller, Process, environment, free_port, until
+from harness.cluster import DVAP, Caller, Process, environment, free_port, until
 from tests.service.common import gone, hard, murty, planned
 
 

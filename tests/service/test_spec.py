@@ -9,12 +9,12 @@ import yaml
 from jsonschema import Draft202012Validator
 from openapi_spec_validator import validate
 
-from benchmarks.cluster import Caller, until
-from dvap.bundled import example
 from dvap.client import Job
 from dvap.jobs.settings import Settings
+from dvap.samples.bundled import example
 from dvap_service.app import create_app
 from dvap_service.spec.document import build, render
+from harness.cluster import Caller, until
 from tests.service.common import ROOT, murty
 
 SPEC = build()

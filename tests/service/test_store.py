@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import pytest
 
-from benchmarks.cluster import until
 from dvap.jobs.queue import BELL
 from dvap.jobs.settings import Settings
 from dvap.jobs.store import News, Store, UnknownJob
+from harness.cluster import until
 from tests.service.common import order
 
 

@@ -11,12 +11,12 @@ import pytest
 import trustme
 
 import dvap
-from benchmarks.cluster import SECRET, Caller, Receiver, until
 from dvap.jobs.settings import Settings
 from dvap.jobs.targets import Guard
 from dvap_worker import posting
 from dvap_worker.posting import Refused, post
 from dvap_worker.webhooks import RETRY_FOR_S, Courier, pause_after
+from harness.cluster import SECRET, Caller, Receiver, until
 from tests.service.common import hard, murty, order, problem
 
 LOOPBACK = Guard.allowing(["127.0.0.1"])

@@ -8,10 +8,10 @@ import numpy as np
 import pytest
 
 import dvap
-from dvap.generate import generate
+from dvap.documents import read_problem
 from dvap.plan.figures import breakdown, net_cost
 from dvap.problem import Move
-from dvap.schemas import read_problem
+from dvap.samples.generate import generate
 from dvap.solver import greedy, keeping, search
 from tests.planning.cases import agrees_with_the_textbook, group, load, truck, week
 from tests.solver.test_ways import tangled

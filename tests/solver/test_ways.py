@@ -13,12 +13,12 @@ import numpy as np
 import pytest
 
 import dvap
-from benchmarks import textbook
-from dvap.generate import generate
+from dvap.samples.generate import generate
 from dvap.solver import branching, network, optimiser, rounding
 from dvap.solver.core import Core
 from dvap.solver.optimiser import Optimiser
-from tests.random_instances import random_instance
+from harness import textbook
+from harness.random_instances import random_instance
 
 
 def tangled(seed):

@@ -5,11 +5,11 @@ import logging
 import threading
 import time
 
-from dvap.incumbent import Incumbent, figures
-from dvap.isolation import Ending, Solver
 from dvap.jobs.queue import Queue
 from dvap.jobs.store import Lease, News, Store, StoreUnavailable
 from dvap.problem import Json
+from dvap.process.incumbent import Incumbent, figures
+from dvap.process.supervisor import Ending, Solver
 
 _NOT_OURS = "solve dropped: the job was cancelled, deleted or given to another worker"
 

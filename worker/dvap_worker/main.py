@@ -12,10 +12,10 @@ from pathlib import Path
 from celery import signals
 from celery.exceptions import SecurityWarning
 
-from dvap.isolation import Solver
 from dvap.jobs.queue import BELL, Queue
 from dvap.jobs.settings import Settings
 from dvap.jobs.store import Store, StoreUnavailable
+from dvap.process.supervisor import Solver
 from dvap_worker.attempt import Attempt
 from dvap_worker.reaper import Reaper
 from dvap_worker.webhooks import Courier

@@ -3,9 +3,9 @@
 from marshmallow import Schema, fields
 from marshmallow.validate import OneOf
 
+from dvap.documents.planning import ComparisonRowSchema
+from dvap.documents.result import STATUSES, STOP_REASONS, FaultSchema, about, many, one
 from dvap.jobs.job import State
-from dvap.schemas.planning import ComparisonRowSchema
-from dvap.schemas.result import STATUSES, STOP_REASONS, FaultSchema, about, many, one
 
 ID = "9f3c1b7e5a2d4c68b0e1f2a3c4d5e6f7"
 STATES = [state.value for state in State]

@@ -4,15 +4,15 @@ from typing import Any
 
 from marshmallow import Schema
 
-from dvap.problem import Json
-from dvap.schemas import InstanceSchema
-from dvap.schemas.planning import (
+from dvap.documents import InstanceSchema
+from dvap.documents.planning import (
     ComparisonRequestSchema,
     ReplanSchema,
     ScoreRequestSchema,
     ScoreSchema,
 )
-from dvap.schemas.result import ResultSchema, ValidationSchema
+from dvap.documents.result import ResultSchema, ValidationSchema
+from dvap.problem import Json
 from dvap_service.intake import KEY_PATTERN
 from dvap_service.jobs import MAX_PAGE, MAX_WAIT_S, PAGE
 from dvap_service.spec.answers import (

@@ -4,6 +4,7 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
+from dvap.documents import read_problem
 from dvap.plan.changes import changes as changed_trucks
 from dvap.plan.fleet import name_routes
 from dvap.plan.reach import Reach
@@ -12,9 +13,8 @@ from dvap.plan.remainder import Remainder
 from dvap.plan.result import document, marginal_values
 from dvap.plan.verdict import Checked, Verdict, check, judge
 from dvap.problem import Json, Problem
-from dvap.revision import revise
-from dvap.scenarios import expand, tabulate
-from dvap.schemas import read_problem
+from dvap.questions.replan import revise
+from dvap.questions.scenarios import expand, tabulate
 from dvap.solver import search, warm_up
 from dvap.solver.outcome import Outcome
 

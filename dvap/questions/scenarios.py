@@ -3,15 +3,15 @@
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from dvap.draft import Draft, record_id
+from dvap.documents import read_problem
+from dvap.documents.faults import refuse, shown
+from dvap.documents.fields import Number
+from dvap.documents.planning import ComparisonRequestSchema, within
+from dvap.documents.records import blank
 from dvap.errors import Fault, InvalidInstance
 from dvap.plan.figures import net_cost, tidy
 from dvap.problem import Json, Problem
-from dvap.schemas import read_problem
-from dvap.schemas.faults import refuse, shown
-from dvap.schemas.fields import Number
-from dvap.schemas.planning import ComparisonRequestSchema, within
-from dvap.schemas.records import blank
+from dvap.questions.draft import Draft, record_id
 
 _COLUMNS = ("model", "sense", "status", "objective", "bound", "gap", "breakdown", "kpis")
 _AMOUNT = Number("An amount.", 1)

@@ -9,6 +9,12 @@ from typing import Any
 import numpy as np
 from marshmallow import ValidationError
 
+from dvap.documents.checks import Checks, period_length, since
+from dvap.documents.faults import flatten, pointer, refuse, shown
+from dvap.documents.instance import InstanceSchema
+from dvap.documents.limits import MAX_MONEY, MAX_TRAVEL_PERIODS, excess, limit
+from dvap.documents.notices import notices
+from dvap.documents.routes import read_earlier
 from dvap.errors import Fault
 from dvap.problem import (
     MODELS,
@@ -24,12 +30,6 @@ from dvap.problem import (
     Terminal,
     Vehicle,
 )
-from dvap.schemas.checks import Checks, period_length, since
-from dvap.schemas.faults import flatten, pointer, refuse, shown
-from dvap.schemas.instance import InstanceSchema
-from dvap.schemas.limits import MAX_MONEY, MAX_TRAVEL_PERIODS, excess, limit
-from dvap.schemas.notices import notices
-from dvap.schemas.routes import read_earlier
 
 _SCHEMA = InstanceSchema()
 

@@ -1,7 +1,7 @@
 """Solving in a process that can be killed, has a memory cap, and dies with its parent.
 
 Compiled code, CBC's and our own, holds signals back and can crash, so no job shares its process.
-A template process (`dvap.template`) loads the libraries once and forks a fresh copy for each solve.
+A warm process (`forkserver`) loads the libraries once and forks a fresh copy for each solve.
 """
 
 import json
@@ -20,8 +20,8 @@ from typing import Self
 import psutil
 
 from dvap.errors import SolverError
-from dvap.incumbent import Incumbent
 from dvap.problem import Json, Options
+from dvap.process.incumbent import Incumbent
 
 NUMBER = struct.Struct("q")  # a process id or an exit code, on the wire
 _TICK_S = 0.1
@@ -57,7 +57,7 @@ class Solver:
         self._control, theirs = socket.socketpair()
         with theirs:
             self._template = subprocess.Popen(
-                [sys.executable, "-P", "-m", "dvap.template"],
+                [sys.executable, "-P", "-m", "dvap.process.forkserver"],
                 stdin=theirs.fileno(),
                 stdout=subprocess.DEVNULL,  # CBC prints whatever it is told
                 env=os.environ | _ONE_THREAD,

@@ -11,16 +11,16 @@ from pathlib import Path
 
 import click
 
-from dvap.bundled import example
-from dvap.cli.embedded import embedded
-from dvap.cli.parts import Part
 from dvap.cli.roles import checked_settings
 from dvap.client import Client, ServiceError
+from dvap.documents import decode
 from dvap.errors import DvapError
 from dvap.jobs.settings import Settings
 from dvap.jobs.store import NewerFormat, Store, StoreUnavailable
 from dvap.report import summary
-from dvap.schemas import decode
+from dvap.samples.bundled import example
+from dvap.stack.embedded import embedded
+from dvap.stack.parts import Part
 from dvap_service.server import listen
 
 _DVAP = [sys.executable, "-P", "-m", "dvap"]

@@ -7,13 +7,13 @@ from urllib.parse import urlsplit
 
 from marshmallow import ValidationError
 
+from dvap.documents.faults import shown
+from dvap.documents.fields import Choice, Described, Flag, Number, Text, Time, Whole
+from dvap.documents.legs import EarlierPlanSchema
+from dvap.documents.limits import MAX_MONEY, MAX_TRAVEL_PERIODS, excess
+from dvap.documents.records import ListOf, Part, Record, Records
+from dvap.documents.tables import ByPeriod, LaneTable
 from dvap.problem import MODELS
-from dvap.schemas.faults import shown
-from dvap.schemas.fields import Choice, Described, Flag, Number, Text, Time, Whole
-from dvap.schemas.legs import EarlierPlanSchema
-from dvap.schemas.limits import MAX_MONEY, MAX_TRAVEL_PERIODS, excess
-from dvap.schemas.records import ListOf, Part, Record, Records
-from dvap.schemas.tables import ByPeriod, LaneTable
 
 _PENALTY = Number("A penalty.", 150, allow_none=False)
 _ID = Text("An id.", "SAO", allow_none=False)

@@ -8,12 +8,9 @@ from typing import Any
 from marshmallow import Schema, ValidationError, fields, missing
 from marshmallow.validate import Length, OneOf
 
-from dvap.errors import Fault, InvalidInstance
-from dvap.plan.rules import RULES
-from dvap.problem import MODELS
-from dvap.schemas.faults import shown
-from dvap.schemas.fields import Choice, Number, Text, Time, Whole
-from dvap.schemas.instance import (
+from dvap.documents.faults import shown
+from dvap.documents.fields import Choice, Number, Text, Time, Whole
+from dvap.documents.instance import (
     EnvelopeSchema,
     GroupSchema,
     InstanceSchema,
@@ -22,9 +19,9 @@ from dvap.schemas.instance import (
     TerminalSchema,
     VehicleSchema,
 )
-from dvap.schemas.legs import TRUCK, OwnLegSchema, SetbacksSchema
-from dvap.schemas.records import ListOf, Part, Record, Records
-from dvap.schemas.result import (
+from dvap.documents.legs import TRUCK, OwnLegSchema, SetbacksSchema
+from dvap.documents.records import ListOf, Part, Record, Records
+from dvap.documents.result import (
     STATUSES,
     BreakdownSchema,
     KpisSchema,
@@ -33,7 +30,10 @@ from dvap.schemas.result import (
     many,
     one,
 )
-from dvap.schemas.tables import ByPeriod
+from dvap.documents.tables import ByPeriod
+from dvap.errors import Fault, InvalidInstance
+from dvap.plan.rules import RULES
+from dvap.problem import MODELS
 
 _INSTANCE = {
     "model": "M3",

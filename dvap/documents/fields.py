@@ -13,8 +13,8 @@ from typing import Any
 
 from marshmallow import ValidationError, fields
 
-from dvap.schemas.faults import shown
-from dvap.schemas.limits import MAX_COUNT, MAX_MONEY
+from dvap.documents.faults import shown
+from dvap.documents.limits import MAX_COUNT, MAX_MONEY
 
 _DECIMAL = re.compile(r"[+-]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][+-]?[0-9]+)?")
 _WITH_COMMA = re.compile(r"[+-]?[0-9.]*,[0-9.,]+")

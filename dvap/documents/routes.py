@@ -3,12 +3,12 @@
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 
+from dvap.documents.checks import since
+from dvap.documents.faults import MAX_FAULTS, pointer, refuse, shown, unknown
 from dvap.errors import Fault
 from dvap.plan.fleet import Fleet, past
 from dvap.plan.rules import Breach, breaches
 from dvap.problem import Earlier, Json, Move, Problem, Route
-from dvap.schemas.checks import since
-from dvap.schemas.faults import MAX_FAULTS, pointer, refuse, shown, unknown
 
 Placed = tuple[str, Json]  # a record, after its pointer
 

@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 from marshmallow import ValidationError, fields, pre_load
 
+from dvap.documents.fields import Described, Flag, Number, Text, Whole
+from dvap.documents.limits import MAX_MONEY, excess
+from dvap.documents.records import Record, Records, as_list, blank, read_each
 from dvap.problem import Floats
-from dvap.schemas.fields import Described, Flag, Number, Text, Whole
-from dvap.schemas.limits import MAX_MONEY, excess
-from dvap.schemas.records import Record, Records, as_list, blank, read_each
 
 Cell = Number | Flag
 _MAX_DEFAULTS = 8  # lane tables within lane tables

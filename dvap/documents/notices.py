@@ -5,9 +5,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from dvap.documents.checks import since
+from dvap.documents.faults import pointer, shown
 from dvap.problem import Json, Notice, Problem
-from dvap.schemas.checks import since
-from dvap.schemas.faults import pointer, shown
 
 _MAX_PER_CODE = 20
 

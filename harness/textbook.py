@@ -3,7 +3,7 @@
 It is the oracle for small instances and the speed baseline for large ones. To be a second opinion
 it shares no code with dvap: it reads a clean JSON document itself, and validates nothing.
 
-    python benchmarks/textbook.py instance.json [--solver highs|cbc] [--seconds 600] [--gap 0]
+    python harness/textbook.py instance.json [--solver highs|cbc] [--seconds 600] [--gap 0]
 """
 
 import argparse

@@ -4,14 +4,14 @@ from collections import defaultdict
 from dataclasses import asdict
 from typing import Any
 
+from dvap.documents import read_problem
+from dvap.documents.faults import refuse, shown
+from dvap.documents.planning import ScoreRequestSchema, within
+from dvap.documents.routes import Placed, RouteReader
 from dvap.plan.figures import breakdown, kpis, net_cost, objective
 from dvap.plan.fleet import idle, left_over
 from dvap.plan.rules import breaches
 from dvap.problem import Json, Problem
-from dvap.schemas import read_problem
-from dvap.schemas.faults import refuse, shown
-from dvap.schemas.planning import ScoreRequestSchema, within
-from dvap.schemas.routes import Placed, RouteReader
 
 
 def score(instance: Json, legs: list[Json]) -> Json:

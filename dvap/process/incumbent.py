@@ -36,9 +36,9 @@ class Incumbent:
     def run_out(self, instance: bytes, seconds: float) -> None:
         """The solver was stopped at its deadline. Make sure that there is a result to say so."""
         if self.result is None:
+            from dvap.documents import read_problem
             from dvap.plan.result import document
             from dvap.plan.verdict import Verdict
-            from dvap.schemas import read_problem
 
             verdict = Verdict("no_solution", bound=(self.progress or {}).get("bound"))
             self.result = document(read_problem(json.loads(instance)), verdict, None, [])

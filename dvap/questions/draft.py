@@ -4,13 +4,13 @@ import re
 from collections.abc import Collection, Iterator
 from typing import Any
 
+from dvap.documents import read_problem
+from dvap.documents.faults import MAX_FAULTS, pointer, refuse, shown, unknown
+from dvap.documents.legs import TRUCK
+from dvap.documents.records import blank
 from dvap.errors import Fault, InvalidInstance
 from dvap.plan.fleet import carried, past
 from dvap.problem import Json, Problem
-from dvap.schemas import read_problem
-from dvap.schemas.faults import MAX_FAULTS, pointer, refuse, shown, unknown
-from dvap.schemas.legs import TRUCK
-from dvap.schemas.records import blank
 
 _KINDS = ("terminals", "groups", "vehicles", "loads")
 _IN_RECORD = re.compile(rf"#/({'|'.join(_KINDS)})/(\d+)(/[^/]+)?(.*)")

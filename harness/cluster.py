@@ -18,7 +18,7 @@ import redis
 import requests
 from standardwebhooks import Webhook
 
-from dvap.cli.embedded import server_command
+from dvap.stack.embedded import server_command
 
 SECRET = "whsec_Zm9yLXRlc3RzLW9ubHktZm9yLXRlc3RzLW9ubHk="
 DVAP = [sys.executable, "-m", "dvap"]

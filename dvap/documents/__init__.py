@@ -4,12 +4,12 @@ from collections.abc import Mapping
 from dataclasses import asdict
 from typing import Any
 
+from dvap.documents.decoding import NotJson, TooLarge, decode
+from dvap.documents.instance import EnvelopeSchema, InstanceSchema
+from dvap.documents.reader import read_problem
+from dvap.documents.result import ResultSchema, ValidationSchema
 from dvap.errors import InvalidInstance
 from dvap.problem import Json
-from dvap.schemas.decoding import NotJson, TooLarge, decode
-from dvap.schemas.instance import EnvelopeSchema, InstanceSchema
-from dvap.schemas.reader import read_problem
-from dvap.schemas.result import ResultSchema, ValidationSchema
 
 __all__ = [
     "InstanceSchema",

@@ -5,9 +5,9 @@ from typing import Any
 
 from marshmallow import Schema, ValidationError, fields, pre_load
 
-from dvap.schemas.faults import MAX_FAULTS, flatten, refuse, shown, unknown
-from dvap.schemas.fields import Described
-from dvap.schemas.limits import excess
+from dvap.documents.faults import MAX_FAULTS, flatten, refuse, shown, unknown
+from dvap.documents.fields import Described
+from dvap.documents.limits import excess
 
 
 def blank(value: object) -> bool:

@@ -12,9 +12,9 @@ from typing import Any
 import jiter
 import numpy as np
 
+from dvap.documents.faults import pointer, refuse, shown
+from dvap.documents.limits import excess, limit, setting
 from dvap.errors import Fault, InvalidInstance
-from dvap.schemas.faults import pointer, refuse, shown
-from dvap.schemas.limits import excess, limit, setting
 
 _ALL_BUT_STRUCTURE = bytes(set(range(256)) - set(b'[]{}"'))
 _WESTERN = {"ascii", "iso8859-1", "cp1252"}

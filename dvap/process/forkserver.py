@@ -1,4 +1,4 @@
-"""The far side of `dvap.isolation`: a warm process that forks a copy of itself for each solve.
+"""The far side of `supervisor`: a warm process that forks a copy of itself for each solve.
 
 Its standard input is a socket. It sends a byte when it is warm. Then, for each solve, it gets that
 solve's own socket and answers with the copy's process id, and later gets a byte and answers with
@@ -17,11 +17,11 @@ import traceback
 from contextlib import suppress
 
 from dvap.errors import DvapError
-from dvap.incumbent import FIGURES, figures
-from dvap.isolation import NUMBER
 from dvap.problem import Json
+from dvap.process.incumbent import FIGURES, figures
+from dvap.process.supervisor import NUMBER
+from dvap.questions.solve import Progress, solve
 from dvap.solver import warm_up
-from dvap.solving import Progress, solve
 
 _PAUSE_S = 0.2
 _SHARE = 0.1  # of the solver's time, at most, goes to results that a better plan will replace

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from dvap.documents.faults import pointer, shown, unknown
+from dvap.documents.limits import excess
+from dvap.documents.records import blank
 from dvap.errors import Fault
 from dvap.problem import Json
-from dvap.schemas.faults import pointer, shown, unknown
-from dvap.schemas.limits import excess
-from dvap.schemas.records import blank
 
 Path = tuple[object, ...]
 

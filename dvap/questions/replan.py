@@ -3,13 +3,13 @@
 from dataclasses import replace
 from typing import Any
 
-from dvap.draft import Draft
+from dvap.documents import read_problem
+from dvap.documents.faults import refuse
+from dvap.documents.planning import ReplanSchema, within
+from dvap.documents.routes import RouteReader
 from dvap.errors import Fault, InvalidInstance
 from dvap.problem import Earlier, Json, Problem
-from dvap.schemas import read_problem
-from dvap.schemas.faults import refuse
-from dvap.schemas.planning import ReplanSchema, within
-from dvap.schemas.routes import RouteReader
+from dvap.questions.draft import Draft
 
 
 def revise(instance: Json, result: Json, changes: Any) -> Json:

@@ -1,0 +1,1 @@
+"""A solve in a supervised process."""

@@ -1,0 +1,1 @@
+"""What a planner asks: each question makes instances and reads their results."""

@@ -1,0 +1,1 @@
+"""Instances to try dvap on: the example that ships with it, and random ones."""

@@ -1,0 +1,1 @@
+"""`dvap serve`: the embedded store, and the parts that it keeps running."""
