@@ -1,0 +1,37 @@
+"""A plan: what each truck does."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True, order=True)
+class Move:
+    period: int  # of departure
+    origin: int
+    destination: int
+    load: int | None = None  # None: empty
+
+
+@dataclass(frozen=True)
+class Route:
+    """What one truck does from where and when it enters. It holds whenever it does not move."""
+
+    vehicle: int | None  # None: hired
+    group: int
+    terminal: int
+    period: int
+    moves: tuple[Move, ...] = ()
+
+
+# A route for each vehicle, idle ones too, and for each hire. Only stranded vehicles have none.
+Plan = tuple[Route, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Earlier:
+    """The plan that a re-plan starts from. Trucks go by their ids, since hires have no position."""
+
+    period: int  # the first to plan again: moves that leave before it stay
+    routes: dict[str, Route]  # for the whole horizon; the move of a withdrawn load is empty
+    withdrawn: dict[tuple[str, int], str]  # (truck, period of departure) -> the load's id
+    delays: dict[str, int]  # the first period in which a truck can leave again
+    out_of_service: frozenset[str]
