@@ -21,7 +21,7 @@ from harness.cluster import (
     redis_server,
     until,
 )
-from tests.service.common import murty
+from tests.support.service import murty
 
 ROOT = Path(__file__).parents[2]
 DOCKERFILE = (ROOT / "Dockerfile").read_text()

@@ -9,7 +9,7 @@ import pytest
 import dvap
 from dvap.report import render_csv, summary
 from dvap.report.wording import amount, gap, share
-from tests.samples import CLOCKED, changed, example
+from tests.support.samples import CLOCKED, changed, example
 
 
 def rows(result):

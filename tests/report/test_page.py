@@ -6,8 +6,8 @@ import dvap
 from dvap.documents import read_problem
 from dvap.report import render_report
 from dvap.samples.generate import generate
-from tests.browser import browser, page  # noqa: F401
-from tests.samples import INDEXED, changed, example
+from tests.support.browser import browser, page  # noqa: F401
+from tests.support.samples import INDEXED, changed, example
 
 # ruff: noqa: F811
 

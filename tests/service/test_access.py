@@ -10,7 +10,7 @@ import pytest
 from dvap.jobs.settings import BadSetting, Settings
 from dvap_service.spec.document import build
 from harness.cluster import DVAP, SECRET, Caller, environment, until
-from tests.service.common import KEYS, murty, problem
+from tests.support.service import KEYS, murty, problem
 
 OPERATIONS = [
     (method, path)

@@ -3,7 +3,7 @@
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from tests.service.common import KEYS, hard, murty, planned, problem
+from tests.support.service import KEYS, hard, murty, planned, problem
 
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
 

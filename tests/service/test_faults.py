@@ -9,7 +9,7 @@ import pytest
 from dvap.jobs.queue import BELL, Queue
 from dvap.jobs.settings import Settings
 from harness.cluster import Caller, Cluster, until
-from tests.service.common import freeze, gone, hard, murty, planned, problem
+from tests.support.service import freeze, gone, hard, murty, planned, problem
 
 
 @pytest.fixture(scope="module")

@@ -12,7 +12,7 @@ import pytest
 import dvap
 from dvap.samples.bundled import example
 from harness.cluster import Caller, until
-from tests.service.common import KEYS, freeze, gone, hard, murty, planned, problem
+from tests.support.service import KEYS, freeze, gone, hard, murty, planned, problem
 
 JSON = {"Content-Type": "application/json"}
 PUBLISHED = {"m1": 4.4, "m1-two-groups": 3.6, "m2": 22, "m3": 4.4, "m4": 5.3, "m5": 7.0}

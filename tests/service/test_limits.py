@@ -13,7 +13,7 @@ import pytest
 
 from dvap_service.context import THREADS, WAITERS
 from harness.cluster import Caller, until
-from tests.service.common import API_KEYS, KEYS, murty, problem
+from tests.support.service import API_KEYS, KEYS, murty, problem
 
 JSON = {"Content-Type": "application/json"}
 

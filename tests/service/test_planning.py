@@ -4,7 +4,7 @@ import pytest
 
 import dvap
 from harness.cluster import until
-from tests.service.common import hard, murty, problem
+from tests.support.service import hard, murty, problem
 
 MODELS = [{"name": model, "model": model} for model in ("M1", "M2", "M3", "M4", "M5")]
 

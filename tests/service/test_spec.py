@@ -15,7 +15,7 @@ from dvap.samples.bundled import example
 from dvap_service.app import create_app
 from dvap_service.spec.document import build, render
 from harness.cluster import Caller, until
-from tests.service.common import ROOT, murty
+from tests.support.service import ROOT, murty
 
 SPEC = build()
 JSON = "application/json"

@@ -12,7 +12,7 @@ import pytest
 import dvap
 from dvap.solver.branching import minimise
 from dvap.solver.engine import Program, choose
-from tests.planning.cases import week
+from tests.support.cases import week
 
 
 def works(solver):

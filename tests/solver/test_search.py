@@ -13,8 +13,8 @@ from dvap.plan.figures import breakdown, net_cost
 from dvap.problem import Move
 from dvap.samples.generate import generate
 from dvap.solver import greedy, keeping, search
-from tests.planning.cases import agrees_with_the_textbook, group, load, truck, week
 from tests.solver.test_ways import tangled
+from tests.support.cases import agrees_with_the_textbook, group, load, truck, week
 
 
 @pytest.mark.parametrize(

@@ -5,7 +5,7 @@ import pytest
 import dvap
 from dvap.documents.planning import ComparisonSchema
 from dvap.questions.scenarios import expand, tabulate
-from tests.planning.cases import docks, faults, group, load, truck, week
+from tests.support.cases import docks, faults, group, load, truck, week
 
 # The one truck can carry both loads, the second 4 periods late and after an empty move back.
 WAITING = week(

@@ -8,9 +8,9 @@ import pytest
 import dvap
 from harness import textbook
 from harness.random_instances import random_instance
-from tests.planning.cases import agrees_with_the_textbook
+from tests.support.cases import agrees_with_the_textbook
 
-EXAMPLES = Path(__file__).parents[1] / "examples"
+EXAMPLES = Path(__file__).parents[2] / "examples"
 PUBLISHED = {"m1": 4.4, "m1-two-groups": 3.6, "m2": 22, "m4": 5.3, "m5": 7}
 
 

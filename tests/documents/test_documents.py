@@ -9,7 +9,7 @@ import dvap
 from dvap.documents import InstanceSchema, ResultSchema, ValidationSchema
 from dvap.documents.limits import DEFAULTS, setting
 from dvap.samples import bundled
-from tests.samples import CLOCKED, EXAMPLES, changed, example
+from tests.support.samples import CLOCKED, EXAMPLES, changed, example
 
 MANUAL = (EXAMPLES.parent / "docs" / "instance.md").read_text("utf-8")
 

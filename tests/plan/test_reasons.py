@@ -10,7 +10,7 @@ import pytest
 import dvap
 from harness import textbook
 from harness.random_instances import random_instance
-from tests.planning.cases import CLOCK, docks, group, load, truck, week
+from tests.support.cases import CLOCK, docks, group, load, truck, week
 
 BAN = {"default": True, "lanes": [{"from": "A", "to": "B", "value": False}]}
 LATE = {"id": "AB", "from": "A", "to": "B", "time": "2026-03-02T07:00Z"}

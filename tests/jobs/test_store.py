@@ -8,7 +8,7 @@ from dvap.jobs.queue import BELL
 from dvap.jobs.settings import Settings
 from dvap.jobs.store import News, Store, UnknownJob
 from harness.cluster import until
-from tests.service.common import order
+from tests.support.service import order
 
 
 def news(objective):

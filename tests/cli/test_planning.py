@@ -8,7 +8,7 @@ from click.testing import CliRunner
 
 import dvap
 from dvap.cli import main
-from tests.planning.cases import week
+from tests.support.cases import week
 
 
 @pytest.fixture

@@ -12,7 +12,7 @@ import pytest
 
 import dvap
 from harness.cluster import SECRET, environment, free_port, until
-from tests.service.common import KEYS, ROOT, hard, murty
+from tests.support.service import KEYS, ROOT, hard, murty
 
 GUIDE = ROOT / "docs" / "integration.md"
 

@@ -6,7 +6,7 @@ import dvap
 from dvap.documents.result import ResultSchema
 from dvap.questions.replan import revise
 from harness.random_instances import random_instance
-from tests.planning.cases import (
+from tests.support.cases import (
     CLOCK,
     agrees_with_the_textbook,
     docks,

@@ -17,7 +17,7 @@ from dvap_worker import posting
 from dvap_worker.posting import Refused, post
 from dvap_worker.webhooks import RETRY_FOR_S, Courier, pause_after
 from harness.cluster import SECRET, Caller, Receiver, until
-from tests.service.common import hard, murty, order, problem
+from tests.support.service import hard, murty, order, problem
 
 LOOPBACK = Guard.allowing(["127.0.0.1"])
 

@@ -8,7 +8,7 @@ import pytest
 from dvap.problem import Options
 from dvap.process.incumbent import Incumbent, figures
 from dvap.process.supervisor import Solver
-from tests.service.common import freeze, hard, murty
+from tests.support.service import freeze, hard, murty
 
 
 def result(objective, bound, sense="max", status="feasible", **more):

@@ -5,7 +5,7 @@ import pytest
 import dvap
 from dvap.documents.result import ResultSchema
 from harness.random_instances import random_instance
-from tests.planning.cases import docks, group, legs_of, load, truck, week
+from tests.support.cases import docks, group, legs_of, load, truck, week
 
 
 @pytest.mark.parametrize("seed", range(100))

@@ -8,7 +8,7 @@ import pytest
 
 import dvap
 from dvap.questions.scenarios import expand
-from tests.planning.cases import CLOCK, group, legs_of, load, truck, week
+from tests.support.cases import CLOCK, group, legs_of, load, truck, week
 
 ODD = [None, "", " ", 0, 1, 3, -1, 2.5, 1e300, True, [], [None], [[]], {}, {"id": None}, [{}]]
 ODD += ["A", "B", "P1", "AB", "own", "own-hire-1", "hold", "9999-12-31T23:59Z", "0001-01-01"]

@@ -4,7 +4,7 @@ import dvap
 from dvap.documents.planning import ScoreSchema
 from dvap.plan.rules import RULES
 from harness.random_instances import random_instance
-from tests.planning.cases import CLOCK, docks, faults, group, legs_of, load, week
+from tests.support.cases import CLOCK, docks, faults, group, legs_of, load, week
 
 HIRE = {"hired": True, "group": "own"}
 

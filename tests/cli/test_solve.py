@@ -18,7 +18,7 @@ from click.testing import CliRunner
 
 from dvap.cli import main
 from dvap.samples.generate import generate
-from tests.samples import EXAMPLES, INDEXED, changed
+from tests.support.samples import EXAMPLES, INDEXED, changed
 
 SOLVE = [sys.executable, "-m", "dvap", "solve"]
 MURTY = str(EXAMPLES / "murty-m1.json")

@@ -11,7 +11,7 @@ import pytest
 from dvap import InvalidInstance
 from dvap.documents import read_problem
 
-EXAMPLES = Path(__file__).parents[1] / "examples"
+EXAMPLES = Path(__file__).parents[2] / "examples"
 GONE = object()
 
 INDEXED = {

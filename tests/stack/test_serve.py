@@ -7,7 +7,7 @@ import psutil
 import pytest
 
 from harness.cluster import DVAP, Caller, Process, environment, free_port, until
-from tests.service.common import gone, hard, murty, planned
+from tests.support.service import gone, hard, murty, planned
 
 
 @pytest.fixture

@@ -9,7 +9,7 @@ import pytest
 from dvap import DvapError, InvalidInstance, validate
 from dvap.documents import decode, read_problem
 from dvap.samples.generate import generate
-from tests.samples import CLOCKED, GONE, INDEXED, changed, faults
+from tests.support.samples import CLOCKED, GONE, INDEXED, changed, faults
 
 LANE = {"from": "Rio", "to": "7", "value": 1}
 

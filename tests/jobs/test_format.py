@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 from harness.cluster import DVAP, Caller, environment, until
-from tests.service.common import API_KEYS, KEYS, murty, problem
+from tests.support.service import API_KEYS, KEYS, murty, problem
 
 KEPT, ANSWERS = (
     json.loads((Path(__file__).parent / "format1" / name).read_text())

@@ -8,7 +8,7 @@ import dvap
 from dvap.problem import Move, Route
 from dvap.questions import solve as solving
 from dvap.solver.outcome import Outcome
-from tests.planning.cases import docks, group, load, week
+from tests.support.cases import docks, group, load, week
 
 P1 = Route(0, 0, 0, 0, (Move(0, 0, 1, 0), Move(2, 1, 0, 1)))
 P2 = Route(1, 0, 2, 0, (Move(3, 2, 0, 2),))

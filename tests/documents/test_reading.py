@@ -7,7 +7,7 @@ import pytest
 from dvap import validate
 from dvap.documents import envelope, read_problem
 from dvap.problem import Options
-from tests.samples import CLOCKED, GONE, INDEXED, changed, meaning
+from tests.support.samples import CLOCKED, GONE, INDEXED, changed, meaning
 
 
 def test_an_instance_becomes_indices_and_arrays():

@@ -8,7 +8,7 @@ import pytest
 
 from dvap import InvalidInstance
 from dvap.documents import NotJson, TooLarge, decode
-from tests.samples import INDEXED, faults
+from tests.support.samples import INDEXED, faults
 
 DOCUMENT = {"name": "São Paulo \u2013 €", "key": 2**70, "rate": 0.1, "odd": '[[\\"{'}
 TEXT = json.dumps(DOCUMENT, ensure_ascii=False, indent=1)

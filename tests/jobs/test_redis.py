@@ -8,7 +8,7 @@ from dvap.jobs.queue import BELL, Queue
 from dvap.jobs.settings import Settings
 from dvap.jobs.store import Store, StoreUnavailable
 from harness.cluster import Caller, Cluster, redis_server
-from tests.service.common import murty
+from tests.support.service import murty
 
 
 def with_tls(directory):
