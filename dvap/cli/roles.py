@@ -1,14 +1,8 @@
 """`dvap serve`, `dvap api` and `dvap worker`."""
 
-import os
-from contextlib import suppress
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import click
-
-if TYPE_CHECKING:
-    from dvap.jobs.settings import Settings
 
 _host = click.option(
     "--host",
@@ -63,6 +57,7 @@ def serve(host: str, port: int, data_dir: Path, workers: int, demo: bool) -> Non
 )
 def api(host: str, port: int, processes: int) -> None:
     """Run the HTTP API, on the store at DVAP_REDIS_URL."""
+    from dvap.jobs.startup import checked_settings
     from dvap_service import server
 
     server.run(checked_settings(), host, port, processes)
@@ -71,25 +66,7 @@ def api(host: str, port: int, processes: int) -> None:
 @click.command()
 def worker() -> None:
     """Solve jobs from the store at DVAP_REDIS_URL, one at a time, and send webhooks."""
+    from dvap.jobs.startup import checked_settings
     from dvap_worker.main import run
 
     run(checked_settings())
-
-
-def checked_settings() -> "Settings":
-    """Refuse at the start what would fail later, and set up the log. The store may be down."""
-    from dvap.documents import limits
-    from dvap.jobs import logs
-    from dvap.jobs.settings import Settings
-    from dvap.jobs.store import NewerFormat, Store, StoreUnavailable
-
-    settings = Settings.read(os.environ)
-    for name in limits.DEFAULTS:
-        limits.limit(name)
-    logs.configure(settings.log_level)
-    with suppress(StoreUnavailable):
-        try:
-            Store(settings).ping()
-        except NewerFormat as error:
-            raise click.ClickException(str(error)) from None
-    return settings

@@ -11,12 +11,11 @@ from pathlib import Path
 
 import click
 
-from dvap.cli.roles import checked_settings
 from dvap.client import Client, ServiceError
 from dvap.documents import decode
 from dvap.errors import DvapError
 from dvap.jobs.settings import Settings
-from dvap.jobs.store import NewerFormat, Store, StoreUnavailable
+from dvap.jobs.startup import checked_settings, store_answers
 from dvap.report import summary
 from dvap.samples.bundled import example
 from dvap.stack.embedded import embedded
@@ -118,13 +117,7 @@ def _has_ended(client: Client, job_id: str) -> bool:
 def _store_is_up(settings: Settings, part: Part, data_dir: Path) -> bool:
     if part.deaths > 2:
         raise DvapError(f"the embedded store does not start; see {data_dir / 'store.log'}")
-    try:
-        Store(settings).ping()
-    except NewerFormat:
-        raise
-    except StoreUnavailable:
-        return False
-    return True
+    return store_answers(settings)
 
 
 def _reachable(address: str) -> str:
