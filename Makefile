@@ -1,4 +1,5 @@
 PYTHON ?= python3
+JOBS ?= 2
 BIN := .venv/bin
 
 .PHONY: run test lint bench
@@ -6,8 +7,9 @@ BIN := .venv/bin
 run: .venv/run
 	$(BIN)/dvap serve --demo $(ARGS)
 
+# A file stays with one process, since its tests share servers and a browser.
 test: .venv/dev
-	$(BIN)/pytest $(ARGS)
+	$(BIN)/pytest --numprocesses $(JOBS) --dist loadfile $(ARGS)
 
 lint: .venv/dev
 	$(BIN)/ruff check .
