@@ -1,6 +1,7 @@
 """Solve the same instances with dvap and with the textbook model, and print a table.
 
 Each solve has a process to itself, held to one core. Without files or --case, every case runs.
+With --against, the other side is another checkout of dvap.
 """
 
 import argparse
@@ -10,6 +11,7 @@ import os
 import resource
 import statistics
 import sys
+from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from pathlib import Path
@@ -17,6 +19,7 @@ from typing import Any
 
 import numpy as np
 
+from benchmarks import against
 from dvap.problem import MODELS, Json
 from dvap.samples.generate import generate
 
@@ -115,7 +118,19 @@ def compare(case: str, instance: Json, args: argparse.Namespace) -> float | None
     return ours.get("ratio")
 
 
-def main() -> None:
+def cases(args: argparse.Namespace) -> Iterator[tuple[str, Json]]:
+    for path in args.files:
+        instance = json.loads(path.read_bytes())
+        if args.by_plate:
+            instance = by_plate(instance, args.seed[0])
+        for model in args.model or [instance["model"]]:
+            yield f"{path.stem} {model}", instance | {"model": model}
+    for seed in args.seed:
+        for case in args.case or ([] if args.files else CASES):
+            yield f"{case} seed {seed}", generate(seed=seed, **CASES[case])
+
+
+def arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("files", nargs="*", type=Path, help="instances to solve")
     parser.add_argument("--case", nargs="+", choices=CASES, default=[], help="generated instances")
@@ -124,19 +139,26 @@ def main() -> None:
     parser.add_argument("--by-plate", action="store_true", help="a group for each truck of a file")
     parser.add_argument("--time-limit", type=float, default=60, help="for dvap, in seconds")
     parser.add_argument("--no-baseline", action="store_true")
+    parser.add_argument("--against", type=Path, metavar="PATH", help="another checkout of dvap")
+    parser.add_argument("--repeat", type=int, metavar="N", help="runs of each side, with --against")
     args = parser.parse_args()
+    # Python would fall back on the installed dvap, and time this checkout against itself.
+    if args.against and not (args.against / "dvap" / "__init__.py").is_file():
+        parser.error(f"{args.against} is not a checkout of dvap")
+    if args.repeat is not None and (args.repeat < 1 or not args.against):
+        parser.error("--repeat needs --against, and a number above 0")
+    return args
+
+
+def main() -> None:
+    args = arguments()
     os.environ["OPENBLAS_NUM_THREADS"] = "1"
+    if args.against:
+        options = {"time_limit_s": args.time_limit, "gap": GAP}
+        agreed = against.compare(args.against.resolve(), cases(args), options, args.repeat or 1)
+        sys.exit(0 if agreed else "The optima differ.")
     print("|", " | ".join(HEADINGS), "|\n" + "|---" * len(HEADINGS) + "|")
-    ratios = []
-    for path in args.files:
-        instance = json.loads(path.read_bytes())
-        if args.by_plate:
-            instance = by_plate(instance, args.seed[0])
-        for model in args.model or [instance["model"]]:
-            ratios.append(compare(f"{path.stem} {model}", instance | {"model": model}, args))
-    for seed in args.seed:
-        for case in args.case or ([] if args.files else CASES):
-            ratios.append(compare(f"{case} seed {seed}", generate(seed=seed, **CASES[case]), args))
+    ratios = [compare(case, instance, args) for case, instance in cases(args)]
     if known := [ratio for ratio in ratios if ratio]:
         print(f"\nGeometric mean of {len(known)} ratios: {statistics.geometric_mean(known):.1f}")
 
