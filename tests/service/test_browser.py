@@ -1,22 +1,14 @@
 """The pages, in real Chromium."""
 
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
+from tests.support.browser import browser  # noqa: F401
 from tests.support.service import KEYS, hard, murty, planned, problem
-
-QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
-
-
-@pytest.fixture(scope="module")
-def browser(program):
-    path = program("chromium", "chromium-browser", "google-chrome")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path, args=QUIET)
 
 
 @pytest.fixture
-def page(browser, service):
+def page(browser, service):  # noqa: F811
     """A page that must run without an error, and load nothing from elsewhere."""
     with browser.new_context(base_url=service.url) as context:
         page, wrong = context.new_page(), []

@@ -1,7 +1,4 @@
-"""Real Chromium, for the tests of pages. Import both fixtures: `browser` and `page`."""
-
-import os
-import shutil
+"""Real Chromium, for the tests of pages. `page` needs `browser` to be imported too."""
 
 import pytest
 
@@ -14,12 +11,9 @@ _FLAGS = [
 
 
 @pytest.fixture(scope="module")
-def browser():
+def browser(program):
     """By module, since only one Playwright can run at a time."""
-    path = next(filter(None, map(shutil.which, ("chromium", "chromium-browser"))), None)
-    if path is None:
-        give_up = pytest.fail if os.environ.get("CI") == "true" else pytest.skip
-        give_up("Chromium is not on PATH")
+    path = program("chromium", "chromium-browser", "google-chrome")
     from playwright.sync_api import sync_playwright
 
     with sync_playwright() as playwright:
