@@ -12,7 +12,14 @@ from dvap import InvalidInstance
 from dvap.documents import read_problem
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
-GONE = object()
+
+
+class _Gone:
+    def __repr__(self):
+        return "GONE"  # it is part of tests' ids, which must be the same in every process
+
+
+GONE = _Gone()
 
 INDEXED = {
     "model": "M3",
