@@ -8,6 +8,7 @@ from dvap.documents.decoding import NotJson, TooLarge, decode
 from dvap.documents.instance import EnvelopeSchema, InstanceSchema
 from dvap.documents.reader import read_problem
 from dvap.documents.result import ResultSchema, ValidationSchema
+from dvap.documents.writer import write_warnings
 from dvap.errors import InvalidInstance
 from dvap.problem import Json
 
@@ -34,7 +35,7 @@ def validate(document: Any) -> Json:
     return {
         "valid": True,
         "errors": [],
-        "warnings": [asdict(notice) for notice in problem.warnings],
+        "warnings": write_warnings(problem),
         "size": {
             "terminals": len(problem.terminals),
             "periods": problem.periods,

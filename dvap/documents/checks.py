@@ -11,17 +11,13 @@ from dvap.documents.limits import excess
 from dvap.documents.records import blank
 from dvap.errors import Fault
 from dvap.problem import Json
+from dvap.problem.timing import elapsed
 
 Path = tuple[object, ...]
 
 
 def period_length(horizon: Json) -> timedelta:
     return timedelta(seconds=round(horizon["period_hours"] * 3600))
-
-
-def since(start: datetime, moment: datetime) -> timedelta:
-    """A time with no offset is in the offset of `start`."""
-    return (moment if moment.tzinfo else moment.replace(tzinfo=start.tzinfo)) - start
 
 
 class Checks:
@@ -162,7 +158,7 @@ class Checks:
         if "period_hours" not in self.horizon or not all(map(self._comparable, times.values())):
             return False
         length = period_length(self.horizon)
-        at = {key: since(self.horizon["start"], moment) for key, moment in times.items()}
+        at = {key: elapsed(self.horizon["start"], moment) for key, moment in times.items()}
         if len(at) == 2:
             return at["last_time"] < at["time"]
         if "time" in at:

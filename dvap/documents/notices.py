@@ -5,9 +5,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from dvap.documents.checks import since
 from dvap.documents.faults import pointer, shown
-from dvap.problem import Json, Notice, Problem
+from dvap.problem import Json, Notice, Problem, timing
 
 _MAX_PER_CODE = 20
 
@@ -57,7 +56,7 @@ def _fleet(data: Json, problem: Problem) -> Found:
     for k, record in enumerate(data.get("vehicles", ())):
         if not clock or "time" not in record:
             continue
-        if since(clock.start, record["time"]) > (problem.periods - 1) * clock.period:
+        if timing.first_period_from(clock, record["time"]) >= problem.periods:
             truck = f"truck {shown(record['id'])}" if "id" in record else "the truck"
             detail = f"{truck} is free only after the last period begins, and is left out"
             yield "vehicle_after_horizon", ("vehicles", k, "time"), detail
@@ -72,7 +71,7 @@ def _loads(data: Json, problem: Problem) -> Found:
     staffed[[vehicle.group for vehicle in problem.vehicles]] = True
     for k, (load, record) in enumerate(zip(problem.loads, data.get("loads", ()), strict=True)):
         name = f"load {shown(load.id)}"
-        early = clock and "time" in record and since(clock.start, record["time"])
+        early = clock and "time" in record and timing.elapsed(clock.start, record["time"])
         if load.last < load.first:
             detail = f"no period of the horizon begins within the window of {name}"
             yield "no_departure_in_window", ("loads", k), f"{detail}, so it cannot leave"
@@ -86,7 +85,7 @@ def _loads(data: Json, problem: Problem) -> Found:
             carriers = carriers & np.bincount([*chosen], minlength=len(carriers)).astype(bool)
         if "vehicle" in record and load.vehicle is None:
             cause = f"its truck {shown(record['vehicle'])} is free only after the horizon"
-        elif not problem.travel[load.origin, load.destination]:
+        elif not timing.has_lane(problem, load.origin, load.destination):
             cause = f"there is no lane from {shown(record['origin'])} to {shown(record['to'])}"
         elif not carriers.any():
             cause = "no group may both carry it and drive its lane"

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from marshmallow import ValidationError
 
-from dvap.documents.checks import Checks, period_length, since
+from dvap.documents.checks import Checks, period_length
 from dvap.documents.faults import flatten, pointer, refuse, shown
 from dvap.documents.instance import InstanceSchema
 from dvap.documents.limits import MAX_MONEY, MAX_TRAVEL_PERIODS, excess, limit
@@ -29,6 +29,7 @@ from dvap.problem import (
     Problem,
     Terminal,
     Vehicle,
+    timing,
 )
 
 _SCHEMA = InstanceSchema()
@@ -193,7 +194,7 @@ class _Reader:
         if "period" in record:
             return int(record["period"]) - 1
         assert self.clock
-        return max(0, -(-since(self.clock.start, record["time"]) // self.clock.period))
+        return timing.first_period_from(self.clock, record["time"])
 
     def _window(self, load: Json) -> tuple[int, int]:
         first, final = self._first_period(load), self.periods - 1
@@ -201,7 +202,7 @@ class _Reader:
             return final, final - 1
         if "last_time" in load:
             assert self.clock
-            last = since(self.clock.start, load["last_time"]) // self.clock.period
+            last = timing.last_period_by(self.clock, load["last_time"])
             return first, min(max(last, first - 1), final)
         if "last_period" in load:
             return first, load["last_period"] - 1

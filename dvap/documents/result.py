@@ -1,29 +1,17 @@
-"""The result, and the answer to a validation. These schemas only describe: `dvap.plan` builds."""
+"""The result, and the answer to a validation. These schemas only describe: `writer` builds."""
 
-from typing import Any
+from typing import Any, get_args
 
 from marshmallow import Schema, fields
 from marshmallow.validate import OneOf
 
+from dvap.plan.reasons import Reason
+from dvap.plan.verdict import Status, StopReason
 from dvap.problem import MODELS
 
-STATUSES = ("optimal", "feasible", "infeasible", "no_solution")
-STOP_REASONS = (
-    "gap_reached",
-    "infeasible",
-    "time_limit",
-    "cancelled",
-    "solver_error",
-    "memory_limit",
-)
-REASONS = (
-    "lane_not_allowed",
-    "no_departure_in_window",
-    "no_vehicle_in_reach",
-    "dock_full",
-    "unprofitable",
-    "vehicles_used_elsewhere",
-)
+STATUSES = get_args(Status)
+STOP_REASONS = get_args(StopReason)
+REASONS = get_args(Reason)
 
 
 def about(

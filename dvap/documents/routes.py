@@ -3,12 +3,11 @@
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 
-from dvap.documents.checks import since
 from dvap.documents.faults import MAX_FAULTS, pointer, refuse, shown, unknown
 from dvap.errors import Fault
 from dvap.plan.fleet import Fleet, past
 from dvap.plan.rules import Breach, breaches
-from dvap.problem import Earlier, Json, Move, Problem, Route
+from dvap.problem import Earlier, Json, Move, Problem, Route, timing
 
 Placed = tuple[str, Json]  # a record, after its pointer
 
@@ -57,7 +56,7 @@ class RouteReader:
         elif record["time"].tzinfo and not clock.start.tzinfo:
             self.fault(at, "time", "has a UTC offset, so horizon.start needs one too")
         else:
-            return max(0, -(-since(clock.start, record["time"]) // clock.period))
+            return timing.first_period_from(clock, record["time"])
         return 0
 
     def add(self, truck: Placed, legs: Sequence[Placed]) -> None:

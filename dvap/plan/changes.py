@@ -1,35 +1,41 @@
 """How a re-plan differs from the earlier plan, truck by truck."""
 
-from dataclasses import replace
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 
 from dvap.plan.fleet import Fleet
-from dvap.plan.legs import Timetable
-from dvap.problem import Earlier, Json, Problem
+from dvap.plan.legs import Leg, legs
+from dvap.problem import Earlier, Problem, Route
 
 
-def changes(problem: Problem, earlier: Earlier, fleet: Fleet) -> list[Json]:
-    """An entry for each truck whose moves differ. Holds follow from the moves."""
-    found = []
-    withdrawn = {name for name, _ in earlier.withdrawn}
+@dataclass(frozen=True)
+class Change:
+    vehicle: str
+    route: Route  # the earlier one, if the truck had one
+    dropped: tuple[Leg, ...]
+    added: tuple[Leg, ...]
+
+
+def changes(problem: Problem, earlier: Earlier, fleet: Fleet) -> Iterator[Change]:
+    """One for each truck whose moves differ. Holds follow from the moves."""
+    lost_a_load = {name for name, _ in earlier.withdrawn}
     for name, route in (fleet | earlier.routes).items():
         unplanned = replace(route, moves=())
         then, now = earlier.routes.get(name, unplanned), fleet.get(name, unplanned)
-        if then.moves == now.moves and name not in withdrawn:
+        if then.moves == now.moves and name not in lost_a_load:
             continue
-        before, after = (
-            [leg for leg in itinerary["legs"] if leg["kind"] != "hold"]
-            for itinerary in Timetable(problem, {"then": then, "now": now}).itineraries()
-        )
-        for leg in before:
-            if load := earlier.withdrawn.get((name, leg["period"] - 1)):
-                leg |= {"kind": "loaded", "load": load}
-        found.append(
-            {
-                "vehicle": name,
-                "group": problem.groups[route.group].id,
-                "hired": route.vehicle is None,
-                "dropped": [leg for leg in before if leg not in after],
-                "added": [leg for leg in after if leg not in before],
-            }
-        )
-    return found
+        before = [_as_planned(earlier, name, leg) for leg in _driven_legs(problem, then)]
+        after = _driven_legs(problem, now)
+        dropped = tuple(leg for leg in before if leg not in after)
+        added = tuple(leg for leg in after if leg not in before)
+        yield Change(name, route, dropped, added)
+
+
+def _driven_legs(problem: Problem, route: Route) -> list[Leg]:
+    return [leg for leg in legs(problem, route) if leg.kind != "hold"]
+
+
+def _as_planned(earlier: Earlier, truck: str, leg: Leg) -> Leg:
+    """With its load again, if that has been withdrawn since."""
+    load = earlier.withdrawn.get((truck, leg.period))
+    return leg._replace(kind="loaded", withdrawn_load=load) if load else leg

@@ -1,12 +1,52 @@
 """What a plan earns and costs, and how well it uses the fleet."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
 from math import fsum, isnan
+from typing import Literal, NamedTuple
 
 from dvap.plan.fleet import Fleet, left_over
-from dvap.problem import Json, Problem, Route
+from dvap.problem import Problem, Route, money, timing
+from dvap.problem.timing import TimedMove
 
-_COSTS = ("empty_cost", "backlog_penalty", "hire_cost", "unserved_penalty")
+
+@dataclass(frozen=True)
+class Breakdown:
+    """The parts of the objective. Each cost and penalty is positive."""
+
+    profit: float
+    empty_cost: float
+    backlog_penalty: float
+    hire_cost: float
+    unserved_penalty: float
+
+    @property
+    def costs(self) -> tuple[float, ...]:
+        return self.empty_cost, self.backlog_penalty, self.hire_cost, self.unserved_penalty
+
+
+@dataclass(frozen=True)
+class Kpis:
+    """As `KpisSchema` describes them. A ratio of nothing is None."""
+
+    loads: int
+    loads_served: int
+    served_share: float | None
+    vehicles: int
+    vehicles_hired: int
+    vehicles_used: int
+    utilisation: float | None
+    loaded_km: float | None
+    empty_km: float | None
+    empty_share: float | None
+    empty_share_basis: Literal["km", "periods"]
+    loads_delayed: int
+    mean_delay_periods: float | None
+
+
+class _Driven(NamedTuple):
+    periods: int
+    km: float  # NaN: not known
 
 
 def tidy(amount: float) -> float:
@@ -14,71 +54,110 @@ def tidy(amount: float) -> float:
     return round(amount, 8) + 0.0
 
 
-def breakdown(problem: Problem, routes: Collection[Route]) -> dict[str, float]:
-    parts: dict[str, list[float]] = {part: [] for part in ("profit", *_COSTS)}
+def breakdown(problem: Problem, routes: Collection[Route]) -> Breakdown:
+    earned, empty, waiting, hires = [], [], [], []
     for route in routes:
         group = problem.groups[route.group]
         if route.vehicle is None:
-            parts["hire_cost"].append(group.hire_cost or 0.0)
+            hires.append(group.hire_cost or 0.0)
         for move in route.moves:
-            lane = move.origin, move.destination
             if move.load is None:
-                parts["empty_cost"].append(group.empty_cost.item(lane))
-                continue
-            load = problem.loads[move.load]
-            parts["profit"].append(group.profit.item(lane) if load.profit is None else load.profit)
-            if move.period > load.first:
-                parts["backlog_penalty"] += load.backlog_penalty[load.first : move.period].tolist()
-    left = left_over(problem, routes)
-    parts["unserved_penalty"] = [load.unserved_penalty * count for load, count in left.items()]
-    return {part: tidy(fsum(amounts)) for part, amounts in parts.items()}
+                empty.append(group.empty_cost.item(move.origin, move.destination))
+            else:
+                load = problem.loads[move.load]
+                earned.append(money.earnings(group, load, move))
+                waiting.append(money.waiting_cost(load, move.period))
+    refused = [load.unserved_penalty * n for load, n in left_over(problem, routes).items()]
+    return Breakdown(
+        profit=tidy(fsum(earned)),
+        empty_cost=tidy(fsum(empty)),
+        backlog_penalty=tidy(fsum(waiting)),
+        hire_cost=tidy(fsum(hires)),
+        unserved_penalty=tidy(fsum(refused)),
+    )
 
 
-def net_cost(parts: dict[str, float]) -> float:
-    """What the search minimises: every cost and penalty of a breakdown, less the profit."""
-    return fsum(parts[part] for part in _COSTS) - parts["profit"]
+def total_cost(parts: Breakdown) -> float:
+    """Every cost and penalty, whatever the profit."""
+    return fsum(parts.costs)
 
 
-def objective(problem: Problem, cost: float) -> float:
+def net_cost(parts: Breakdown) -> float:
+    """What the search minimises: every cost and penalty, less the profit."""
+    return total_cost(parts) - parts.profit
+
+
+def as_objective(cost: float, maximise: bool) -> float:
     """A net cost in the model's own sense."""
-    return tidy(-cost if problem.model.maximise else cost)
+    return tidy(-cost if maximise else cost)
 
 
-def kpis(problem: Problem, fleet: Fleet) -> Json:
-    moves = [move for route in fleet.values() for move in route.moves]
-    periods = {True: 0, False: 0}  # both by whether the truck is loaded
-    km = {True: 0.0, False: 0.0}
-    working, delays = 0, []
-    for move in moves:
-        lane = move.origin, move.destination
-        travel = problem.travel.item(lane)
-        periods[move.load is not None] += travel
-        if problem.distance is not None:
-            km[move.load is not None] += problem.distance.item(lane)
-        if move.load is not None:
-            working += min(travel, max(problem.periods - move.period, 0))
-            delays.append(max(move.period - problem.loads[move.load].first, 0))
-    by_km = problem.distance is not None and not isnan(km[True] + km[False])
-    driven = km if by_km else periods
+def as_cost(objective: float, maximise: bool) -> float:
+    """An objective, or a bound on one, as a net cost."""
+    return -objective if maximise else objective
+
+
+def kpis(problem: Problem, fleet: Fleet) -> Kpis:
+    routes = fleet.values()
+    moves = [timed for route in routes for timed in timing.timed_moves(problem, route)]
+    loaded = _driven(problem, [timed for timed in moves if timed.move.load is not None])
+    empty = _driven(problem, [timed for timed in moves if timed.move.load is None])
+    by_km = not isnan(loaded.km + empty.km)
+    if by_km:
+        empty_share = _ratio(empty.km, empty.km + loaded.km)
+    else:
+        empty_share = _ratio(empty.periods, empty.periods + loaded.periods)
     loads = sum(load.count for load in problem.loads)
-    served = loads - sum(left_over(problem, fleet.values()).values())
-    available = sum(max(problem.periods - route.period, 0) for route in fleet.values())
-    hired = sum(route.vehicle is None for route in fleet.values())
-    return {
-        "loads": loads,
-        "loads_served": served,
-        "served_share": _ratio(served, loads),
-        "vehicles": len(problem.vehicles),
-        "vehicles_hired": hired,
-        "vehicles_used": sum(bool(route.moves) for route in fleet.values()),
-        "utilisation": _ratio(working, available),
-        "loaded_km": tidy(km[True]) if by_km else None,
-        "empty_km": tidy(km[False]) if by_km else None,
-        "empty_share": _ratio(driven[False], driven[False] + driven[True]),
-        "empty_share_basis": "km" if by_km else "periods",
-        "loads_delayed": sum(delay > 0 for delay in delays),
-        "mean_delay_periods": _ratio(sum(delays), len(delays)),
-    }
+    served = loads - sum(left_over(problem, routes).values())
+    delays = _delays(problem, routes)
+    return Kpis(
+        loads=loads,
+        loads_served=served,
+        served_share=_ratio(served, loads),
+        vehicles=len(problem.vehicles),
+        vehicles_hired=sum(route.vehicle is None for route in routes),
+        vehicles_used=sum(bool(route.moves) for route in routes),
+        utilisation=_utilisation(problem, routes, moves),
+        loaded_km=tidy(loaded.km) if by_km else None,
+        empty_km=tidy(empty.km) if by_km else None,
+        empty_share=empty_share,
+        empty_share_basis="km" if by_km else "periods",
+        loads_delayed=sum(delay > 0 for delay in delays),
+        mean_delay_periods=_ratio(sum(delays), len(delays)),
+    )
+
+
+def _driven(problem: Problem, moves: Sequence[TimedMove]) -> _Driven:
+    periods, distance = sum(timed.driving for timed in moves), problem.distance
+    if distance is None:
+        return _Driven(periods, float("nan"))
+    km = fsum(distance.item(timed.move.origin, timed.move.destination) for timed in moves)
+    return _Driven(periods, km)
+
+
+def _utilisation(
+    problem: Problem, routes: Collection[Route], moves: Sequence[TimedMove]
+) -> float | None:
+    """The share of the trucks' time within the horizon that goes to loaded moves."""
+    working = sum(
+        timing.periods_in_horizon(problem, timed.move.period, timed.free)
+        for timed in moves
+        if timed.move.load is not None
+    )
+    available = sum(
+        timing.periods_in_horizon(problem, route.period, problem.periods) for route in routes
+    )
+    return _ratio(working, available)
+
+
+def _delays(problem: Problem, routes: Collection[Route]) -> list[int]:
+    """The periods that each carried truckload waits."""
+    return [
+        len(money.waiting_periods(problem.loads[move.load], move.period))
+        for route in routes
+        for move in route.moves
+        if move.load is not None
+    ]
 
 
 def _ratio(part: float, whole: float) -> float | None:

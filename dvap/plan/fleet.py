@@ -6,7 +6,7 @@ from dataclasses import replace
 from itertools import count
 
 from dvap.errors import SolverError
-from dvap.problem import Load, Plan, Problem, Route, Vehicle
+from dvap.problem import Load, Plan, Problem, Route, Vehicle, timing
 
 Fleet = dict[str, Route]
 
@@ -27,14 +27,6 @@ def name_routes(problem: Problem, plan: Plan, reserved: Collection[str] = ()) ->
 
 def _free_ids(stem: str, taken: Collection[str]) -> Iterator[str]:
     return (name for n in count(1) if (name := f"{stem}-{n}") not in taken)
-
-
-def position(problem: Problem, route: Route) -> tuple[int, int]:
-    """The terminal where the truck is after its last move, and the period when it is free."""
-    if not route.moves:
-        return route.terminal, route.period
-    last = route.moves[-1]
-    return last.destination, last.period + problem.travel.item(last.origin, last.destination)
 
 
 def idle(problem: Problem) -> Fleet:
@@ -61,7 +53,7 @@ def standing(problem: Problem, fleet: Fleet) -> list[Vehicle]:
     """Where and when each truck in service can leave next, which may be after the horizon."""
     earlier, trucks = problem.earlier, []
     for name, route in fleet.items():
-        terminal, free = position(problem, route)
+        terminal, free = timing.final_position(problem, route)
         if earlier:
             free = max(free, earlier.period, earlier.delays.get(name, 0))
         if not earlier or name not in earlier.out_of_service:
@@ -86,10 +78,9 @@ def left_over(problem: Problem, routes: Iterable[Route]) -> dict[Load, int]:
 
 def unloadings(problem: Problem, routes: Iterable[Route]) -> Counter[tuple[int, int]]:
     """The loaded arrivals by (terminal, period), within the horizon."""
-    arrivals = (
-        (move.destination, move.period + problem.travel.item(move.origin, move.destination))
+    return Counter(
+        (timed.move.destination, timed.arrival)
         for route in routes
-        for move in route.moves
-        if move.load is not None
+        for timed in timing.timed_moves(problem, route)
+        if timed.move.load is not None and timed.arrival < problem.periods
     )
-    return Counter(arrival for arrival in arrivals if arrival[1] < problem.periods)

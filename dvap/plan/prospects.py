@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dvap.plan.reach import Reach
-from dvap.problem import Bools, Floats, Load, Problem
+from dvap.problem import Bools, Floats, Ints, Load, Problem, money, timing
 
 _CELLS = 2_000_000  # of the departures-by-pools tables, at one time
 
@@ -43,36 +43,41 @@ def _weigh(
     origin, destination, first, last = np.array(
         [(load.origin, load.destination, load.first, load.last) for load in loads]
     ).T
-    lanes = origin, destination
 
-    # These three are [pool, load].
-    shape = groups, len(loads)
-    may = np.array([g.allowed[lanes] for g in problem.groups], bool).reshape(shape)[group_of]
-    value = np.array([g.profit[lanes] for g in problem.groups]).reshape(shape)[group_of]
-    eligible = np.zeros_like(may)
+    # These are [pool, load].
+    may = _may_carry(problem, loads, plates, group_of)
+    worth = money.earnings_table(problem, loads) + [load.unserved_penalty for load in loads]
+    value = np.where(may, worth[group_of], -np.inf)
+    first_there = np.isinf(approach).sum(axis=2)[:, origin]
+    earliest = np.where(may, first_there, periods).min(axis=0, initial=periods)
+
+    # From here there is an entry for each departure in a window: `loads[which]` leaves in `t`.
+    horizon = np.arange(periods)
+    which, t = np.nonzero((first[:, None] <= horizon) & (horizon <= last[:, None]))
+    times = timing.loaded_times(problem, loads, which, t)
+    driving = approach[:, origin[which], t] + home[:, destination[which], times.free][group_of]
+    gains = (value[:, which] - driving).max(axis=0, initial=-np.inf)
+    gains -= money.waiting_cost_table(problem, loads)[which, t]
+    docked = free_dock[destination[which], times.arrival]
+    gain, gain_with_dock = np.full((2, len(loads)), -np.inf)
+    np.maximum.at(gain, which, gains)
+    np.maximum.at(gain_with_dock, which, np.where(docked, gains, -np.inf))
+    columns = may.any(axis=0), earliest, gain, gain_with_dock
+    return map(Prospect._make, zip(*(column.tolist() for column in columns), strict=True))
+
+
+def _may_carry(problem: Problem, loads: Sequence[Load], plates: list[int], group_of: Ints) -> Bools:
+    """[pool, load]: the pool's trucks may both take the load and drive its lane."""
+    groups = len(problem.groups)
+    origins = np.array([load.origin for load in loads])
+    destinations = np.array([load.destination for load in loads])
+    allowed = np.array([group.allowed[origins, destinations] for group in problem.groups], bool)
+    eligible = np.zeros((len(group_of), len(loads)), bool)
     eligible[:groups] = True
     for k, load in enumerate(loads):
         if load.vehicle is not None:
             eligible[:, k] = np.arange(len(group_of)) == groups + plates.index(load.vehicle)
         if load.groups is not None:
             eligible[:, k] &= np.isin(group_of, list(load.groups))
-        if load.profit is not None:
-            value[:, k] = load.profit
-    may &= eligible
-    value = np.where(may, value + [load.unserved_penalty for load in loads], -np.inf)
-    first_there = np.isinf(approach).sum(axis=2)[:, origin]
-    earliest = np.where(may, first_there, periods).min(axis=0, initial=periods)
-
-    # These are [load, period], and then there is an entry for each departure in a window.
-    released = np.arange(periods) >= first[:, None]
-    penalty = np.array([load.backlog_penalty for load in loads]) * released
-    of, t = np.nonzero(released & (np.arange(periods) <= last[:, None]))
-    arrival = np.minimum(t + problem.travel[lanes][of], periods)
-    driving = approach[:, origin[of], t] + home[:, destination[of], arrival][group_of]
-    gains = (value[:, of] - driving).max(axis=0, initial=-np.inf)
-    gains -= (penalty.cumsum(axis=1) - penalty)[of, t]
-    gain, gain_with_dock = np.full((2, len(loads)), -np.inf)
-    np.maximum.at(gain, of, gains)
-    np.maximum.at(gain_with_dock, of, np.where(free_dock[destination[of], arrival], gains, -np.inf))
-    columns = may.any(axis=0), earliest, gain, gain_with_dock
-    return map(Prospect._make, zip(*(column.tolist() for column in columns), strict=True))
+    eligible &= allowed.reshape(groups, len(loads))[group_of]
+    return eligible

@@ -9,7 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
-from dvap.problem import Floats, Problem, Vehicle
+from dvap.problem import Floats, Ints, Problem, Vehicle, timing
 
 
 class Reach:
@@ -39,7 +39,7 @@ class Reach:
             cost = home[bound]
             cost[:, :, periods] = np.where([problem.groups[g].may_end for g in bound], 0, np.inf)
             for t in reversed(range(periods)):
-                onward = cost[:, terminals, np.minimum(t + problem.travel, periods)]
+                onward = cost[:, terminals, timing.empty_arrivals(problem, t)]
                 cost[:, :, t] = np.minimum(cost[:, :, t + 1], (lanes + onward).min(axis=2))
             home[bound] = cost
         return home
@@ -65,16 +65,23 @@ class Reach:
         cost = np.full((periods + 1, len(group_of), n), np.inf)  # [period, pool, terminal]
         np.minimum.at(cost, (period, pool, terminal), np.where(np.isinf(saved), np.inf, -saved))
 
-        flat, best = cost.reshape(-1), np.full((len(group_of), n), np.inf)
-        for t in range(periods):
-            # Leaving later at the same cost is never better, so only an improvement drives on.
-            p, i = np.nonzero(cost[t] < best)
-            best = np.minimum(cost[t], best, out=cost[t])
-            if len(p):
-                arrival = np.minimum(t + problem.travel, periods) * best.size + np.arange(n)
-                onward = best[p, i][:, None] + self._empty_cost[group_of[p], i]
-                np.minimum.at(flat, (arrival[i] + n * p[:, None]).ravel(), onward.ravel())
+        self._drive_on(cost, group_of)
         for g, hired in enumerate(problem.groups):
             if hired.hire_cost is not None and hired.max_hires != 0:
                 np.minimum(cost[:, g], hired.hire_cost, out=cost[:, g])
         return cost[:periods].transpose(1, 2, 0)
+
+    def _drive_on(self, cost: Floats, group_of: Ints) -> None:
+        """Lower `cost`, by [period, pool, terminal], wherever holding or driving empty can."""
+        _, pools, n = cost.shape
+        best = np.full((pools, n), np.inf)
+        for t in range(self._problem.periods):
+            # Leaving later at the same cost is never better, so only an improvement drives on.
+            pool, origin = np.nonzero(cost[t] < best)
+            best = np.minimum(cost[t], best, out=cost[t])
+            if len(pool):
+                arrival = timing.empty_arrivals(self._problem, t)[origin]
+                onward = best[pool, origin][:, None] + self._empty_cost[group_of[pool], origin]
+                # `minimum.at` is many times quicker on one axis than on three.
+                cell = (arrival * pools + pool[:, None]) * n + np.arange(n)
+                np.minimum.at(cost.reshape(-1), cell.ravel(), onward.ravel())

@@ -1,7 +1,8 @@
 """Why a load is left. Each sentence is a fact about the instance, or says that it is the plan's."""
 
+from dataclasses import dataclass
 from math import inf
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -9,9 +10,27 @@ from dvap.plan.fleet import left_over, unloadings
 from dvap.plan.prospects import Prospect, prospects
 from dvap.plan.reach import Reach
 from dvap.plan.rules import span
-from dvap.problem import Json, Load, Plan, Problem
+from dvap.problem import Bools, Load, Plan, Problem, timing
 
 _NOTHING = 1e-9  # a gain this small is rounding
+
+
+Reason = Literal[
+    "lane_not_allowed",
+    "no_departure_in_window",
+    "no_vehicle_in_reach",
+    "dock_full",
+    "unprofitable",
+    "vehicles_used_elsewhere",
+]
+
+
+@dataclass(frozen=True)
+class Unserved:
+    load: Load
+    truckloads: int
+    reason: Reason
+    detail: str
 
 
 class Proof(NamedTuple):
@@ -21,33 +40,40 @@ class Proof(NamedTuple):
     fewest: bool  # no plan leaves out fewer required loads
 
 
-def unserved(problem: Problem, reach: Reach, plan: Plan, proof: Proof, since: int) -> list[Json]:
+def unserved(
+    problem: Problem, reach: Reach, plan: Plan, proof: Proof, since: int
+) -> tuple[Unserved, ...]:
     """The loads that are left, each with its reason. `since` is the first period planned."""
     left = left_over(problem, plan)
     if not left:
-        return []
-    free_dock = np.ones((len(problem.terminals), problem.periods + 1), bool)
-    free_dock[:, :-1] = problem.capacity >= 1
-    for slot, arrivals in unloadings(problem, plan).items():
-        free_dock[slot] = arrivals + 1 <= problem.capacity.item(slot)
+        return ()
     entries = []
-    for load, prospect in zip(left, prospects(problem, reach, list(left), free_dock), strict=True):
+    found = prospects(problem, reach, list(left), _free_docks(problem, plan))
+    for load, prospect in zip(left, found, strict=True):
         reason, detail = _obstacle(problem, load, prospect, since) or (
             "vehicles_used_elsewhere",
             _competition(load, prospect, *proof),
         )
-        entry = {"load": load.id, "count": left[load], "required": load.required}
-        entries.append(entry | {"reason": reason, "detail": detail})
-    return entries
+        entries.append(Unserved(load, left[load], reason, detail))
+    return tuple(entries)
+
+
+def _free_docks(problem: Problem, plan: Plan) -> Bools:
+    """[terminal, period]: one more load can arrive. The last period stands for all later ones."""
+    free = np.ones((len(problem.terminals), problem.periods + 1), bool)
+    free[:, :-1] = problem.capacity >= 1
+    for slot, arrivals in unloadings(problem, plan).items():
+        free[slot] = arrivals + 1 <= problem.capacity.item(slot)
+    return free
 
 
 def _obstacle(
     problem: Problem, load: Load, prospect: Prospect, since: int
-) -> tuple[str, str] | None:
+) -> tuple[Reason, str] | None:
     """What keeps the load back even from a truck that has nothing else to do."""
     origin, destination = problem.terminals[load.origin].id, problem.terminals[load.destination].id
     lane = f"from {origin} to {destination}"
-    if not problem.travel[load.origin, load.destination]:
+    if not timing.has_lane(problem, load.origin, load.destination):
         return "lane_not_allowed", f"There is no lane {lane}."
     if load.last < max(load.first, since):
         periods = f"from period {since + 1} on" if since else "of the horizon"

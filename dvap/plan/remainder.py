@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from dvap.plan.figures import breakdown, net_cost
 from dvap.plan.fleet import Fleet, carried, name_routes, past, standing, unloadings
-from dvap.problem import Earlier, Group, Load, Move, Plan, Problem, Route
+from dvap.problem import Earlier, Group, Load, Move, Plan, Problem, Route, money
 
 
 class Remainder:
@@ -36,7 +36,8 @@ class Remainder:
         self.problem = replace(
             whole, capacity=capacity, groups=groups, vehicles=trucks, loads=loads, earlier=None
         )
-        self.settled = net_cost(breakdown(whole, self._past.values()) | {"unserved_penalty": 0.0})
+        so_far = breakdown(whole, self._past.values())
+        self.settled = net_cost(replace(so_far, unserved_penalty=0.0))
         self.keep = self._keep()
 
     def _load(self, load: Load, gone: int) -> Load:
@@ -44,8 +45,7 @@ class Remainder:
         if self._whole.model.hiring and load.first < period:
             # No truck at hand is free before `period`, but a hire would be. So the window is cut,
             # and the waiting so far is charged as a loss: the models that hire have no profit.
-            waited = float(load.backlog_penalty[load.first : period].sum())
-            rest = replace(rest, first=period, profit=-waited)
+            rest = replace(rest, first=period, profit=-money.waiting_cost(load, period))
         if load.vehicle is None:
             return rest
         truck = self._trucks.get(self._whole.vehicles[load.vehicle].id)

@@ -1,69 +1,66 @@
-"""The result document."""
+"""The result of a solve, as types. `dvap.documents.writer` turns it into JSON."""
 
-from dataclasses import asdict
+from dataclasses import dataclass
 
-import numpy as np
-
-from dvap.plan.figures import kpis
-from dvap.plan.legs import Timetable
-from dvap.plan.verdict import Checked, Verdict
-from dvap.problem import Floats, Json, Problem
-
-
-def document(
-    problem: Problem, verdict: Verdict, plan: Checked | None, unserved: list[Json]
-) -> Json:
-    """All but `stats`, with no `stop_reason` yet."""
-    timetable = Timetable(problem, plan.fleet if plan else {})
-    return {
-        "model": problem.model.name,
-        "sense": "max" if problem.model.maximise else "min",
-        "status": verdict.status,
-        "stop_reason": None,
-        "objective": verdict.objective,
-        "bound": verdict.bound,
-        "gap": verdict.gap,
-        "breakdown": dict(plan.breakdown) if plan else None,
-        "flows": timetable.flows(),
-        "unserved": unserved,
-        "stranded": [
-            {
-                "vehicle": vehicle.id,
-                "group": problem.groups[vehicle.group].id,
-                "terminal": problem.terminals[vehicle.terminal].id,
-                "period": vehicle.period + 1,
-                "count": 1,
-            }
-            for vehicle in (plan.stranded if plan else ())
-        ],
-        "itineraries": timetable.itineraries(),
-        "kpis": kpis(problem, plan.fleet) if plan else None,
-        "warnings": [asdict(notice) for notice in problem.warnings],
-    }
+from dvap.plan.changes import Change, changes
+from dvap.plan.check import Checked
+from dvap.plan.figures import Breakdown, Kpis, kpis
+from dvap.plan.flows import Flows, flows
+from dvap.plan.legs import Itinerary, itineraries
+from dvap.plan.reasons import Unserved
+from dvap.plan.verdict import StopReason, Verdict
+from dvap.problem import Floats, Problem, Vehicle
 
 
-def marginal_values(problem: Problem, vehicle: Floats, dock: Floats, since: int) -> Json:
-    """The solver's `Values` under their ids. Before period `since` it is too late for any."""
-    trucks, docks = _listed(vehicle, since), _listed(dock, since)
-    return {
-        "estimate": True,
-        "note": "From the duals of the linear relaxation. Solve the changed instance to be sure.",
-        "vehicles": [
-            {"group": group.id, "terminal": terminal.id, "values": trucks[g][i]}
-            for g, group in enumerate(problem.groups)
-            for i, terminal in enumerate(problem.terminals)
-        ],
-        "docks": [
-            {"terminal": terminal.id, "values": docks[i]}
-            for i, terminal in enumerate(problem.terminals)
-            if np.isfinite(problem.capacity[i]).any()
-        ],
-    }
+@dataclass(frozen=True, eq=False)
+class MarginalValues:
+    """What one more unit would save. A value that is not finite is not known."""
+
+    vehicle: Floats  # [group, terminal, period]
+    dock: Floats  # [terminal, period]
 
 
-def _listed(values: Floats, since: int) -> list[list[object]]:
-    cells = (values.round(6) + 0.0).astype(object)
-    cells[~np.isfinite(values)] = None
-    cells[..., :since] = None
-    nested: list[list[object]] = cells.tolist()
-    return nested
+@dataclass(frozen=True, eq=False)
+class Result:
+    """Positions and periods are those of `problem`. Without a plan, its parts are empty or None."""
+
+    problem: Problem
+    verdict: Verdict
+    stop_reason: StopReason | None  # None while the search goes on
+    seconds: float
+    breakdown: Breakdown | None
+    kpis: Kpis | None
+    itineraries: tuple[Itinerary, ...]
+    flows: Flows
+    unserved: tuple[Unserved, ...]
+    stranded: tuple[Vehicle, ...]
+    changes: tuple[Change, ...]  # of a re-plan
+    marginal_values: MarginalValues | None
+
+
+def build_result(
+    problem: Problem,
+    verdict: Verdict,
+    seconds: float,
+    *,
+    plan: Checked | None = None,
+    unserved: tuple[Unserved, ...] = (),
+    marginal_values: MarginalValues | None = None,
+) -> Result:
+    """The result as it stands, with no `stop_reason` yet."""
+    trucks = itineraries(problem, plan.fleet) if plan else ()
+    earlier = problem.earlier
+    return Result(
+        problem=problem,
+        verdict=verdict,
+        stop_reason=None,
+        seconds=seconds,
+        breakdown=plan.breakdown if plan else None,
+        kpis=kpis(problem, plan.fleet) if plan else None,
+        itineraries=trucks,
+        flows=flows(problem, trucks),
+        unserved=unserved,
+        stranded=plan.stranded if plan else (),
+        changes=tuple(changes(problem, earlier, plan.fleet)) if plan and earlier else (),
+        marginal_values=marginal_values,
+    )

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from dvap.plan.fleet import Fleet, before, carried, past, unloadings
-from dvap.problem import Earlier, Move, Problem, Route
+from dvap.problem import Earlier, Problem, Route, timing
 
 RULES = {
     "not_at_origin": "the truck is not at the terminal that the leg leaves from",
@@ -51,24 +51,22 @@ def _of_route(problem: Problem, name: str, route: Route, final: bool) -> Iterato
     terminals = problem.terminals
     if not 0 <= route.period < problem.periods:
         yield Breach("outside_horizon", f"{name} enters in period {route.period + 1}", name)
-    here, free = route.terminal, route.period
-    for index, move in enumerate(route.moves):
-        for rule, fault in _of_move(problem, route, move, here, free):
+    for index, timed in enumerate(timing.timed_moves(problem, route)):
+        move = timed.move
+        for rule, fault in _of_move(problem, route, timed):
             leg = f"{terminals[move.origin].id} to {terminals[move.destination].id}"
             detail = f"{name} drives {leg} in period {move.period + 1}, but {fault}"
             yield Breach(rule, detail, name, index, move.load)
-        here = move.destination
-        free = move.period + problem.travel.item(move.origin, here)
+    end = timing.final_position(problem, route).terminal
     group = problem.groups[route.group]
     retired = problem.earlier is not None and name in problem.earlier.out_of_service
-    if final and not retired and not group.may_end[here]:
-        detail = f"{name} ends at {terminals[here].id}, where group {group.id} may not end"
+    if final and not retired and not group.may_end[end]:
+        detail = f"{name} ends at {terminals[end].id}, where group {group.id} may not end"
         yield Breach("wrong_end", detail, name)
 
 
-def _of_move(
-    problem: Problem, route: Route, move: Move, here: int, free: int
-) -> Iterator[tuple[str, str]]:
+def _of_move(problem: Problem, route: Route, timed: timing.TimedMove) -> Iterator[tuple[str, str]]:
+    move, (here, free) = timed.move, timed.before
     group = problem.groups[route.group]
     if move.origin != here:
         yield "not_at_origin", f"it is at {problem.terminals[here].id}"
@@ -76,7 +74,7 @@ def _of_move(
         yield "not_yet_free", f"it is free only in period {free + 1}"
     if not 0 <= move.period < problem.periods:
         yield "outside_horizon", f"the periods are 1 to {problem.periods}"
-    if not problem.travel.item(move.origin, move.destination):
+    if not timing.has_lane(problem, move.origin, move.destination):
         yield "lane_not_allowed", "there is no such lane"
     elif not group.allowed.item(move.origin, move.destination):
         yield "lane_not_allowed", f"group {group.id} may not drive that lane"

@@ -1,29 +1,29 @@
-"""What may be claimed of the search's outcome, once its plan has passed the check."""
+"""What may be claimed of a plan and a bound: the one judge of status, gap and stop reason."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Literal
 
 from dvap.errors import SolverError
-from dvap.plan.figures import breakdown, net_cost, objective
-from dvap.plan.fleet import Fleet, past, standing
-from dvap.plan.reach import Reach
-from dvap.plan.rules import breaches
-from dvap.problem import Problem, Route, Vehicle
+from dvap.plan.figures import Breakdown, as_cost, as_objective, net_cost
+from dvap.problem import Problem
 
+Status = Literal["optimal", "feasible", "infeasible", "no_solution"]
+StopReason = Literal[
+    "gap_reached", "infeasible", "time_limit", "cancelled", "solver_error", "memory_limit"
+]
+
+# A bound this near to a plan's cost equals it. One that passes the cost by more than this share
+# of the sums behind it is false.
 _TOLERANCE = 1e-6
-
-
-@dataclass(frozen=True, eq=False)
-class Checked:
-    """A plan that breaks no rule, but for the loads and trucks that an infeasible one omits."""
-
-    fleet: Fleet
-    breakdown: dict[str, float]
-    stranded: tuple[Vehicle, ...]
+_ROUNDING = 1e-11  # the share of large sums that floating point may lose
 
 
 @dataclass(frozen=True)
 class Verdict:
-    status: str
+    """The objective and the bound are in the model's own sense."""
+
+    status: Status
     objective: float | None = None
     bound: float | None = None
     gap: float | None = None
@@ -36,55 +36,62 @@ class Verdict:
         return abs(self.bound - self.objective)
 
 
-def check(problem: Problem, reach: Reach, fleet: Fleet, infeasible: bool) -> Checked:
-    """Raise `SolverError` unless the plan is what the search says it is."""
-    begun = past(problem)
-    trucks = standing(problem, begun) if infeasible else ()
-    stranded = {truck.id: truck for truck in trucks if reach.stranded(truck)}
-    faults, incomplete = [], False
-    for breach in breaches(problem, fleet):
-        if infeasible and breach.rule == "required_unserved":
-            incomplete = True
-        elif not (breach.rule == "wrong_end" and breach.vehicle in stranded):
-            faults.append(breach.detail)
-    for name, start in begun.items():
-        route = fleet.get(name)
-        if name in stranded:
-            if route not in (None, start):
-                faults.append(f"{name} is stranded, but has a route")
-        elif route is None:
-            faults.append(f"{name} has no route")
-        elif _entry(route) != _entry(start):
-            faults.append(f"{name} does not start as the instance says")
-    if infeasible and not (incomplete or stranded or faults):
-        faults.append("it meets every rule of an instance that was called infeasible")
-    if faults:
-        raise SolverError(f"the solver's plan failed the check: {'; '.join(faults[:5])}")
-    return Checked(fleet, breakdown(problem, fleet.values()), tuple(stranded.values()))
-
-
-def _entry(route: Route) -> tuple[int | None, int, int, int]:
-    return route.vehicle, route.group, route.terminal, route.period
-
-
-def judge(problem: Problem, plan: Checked | None, bound: float | None, infeasible: bool) -> Verdict:
-    """The status, from the checked plan's own cost and the bound on the net cost."""
+def judge(
+    problem: Problem, parts: Breakdown | None, bound: float | None, infeasible: bool
+) -> Verdict:
+    """The verdict on a checked plan's own `parts`, if there is a plan, and a bound on net cost."""
+    maximise = problem.model.maximise
     if infeasible:
         return Verdict("infeasible")
-    if plan is None:
-        return Verdict("no_solution", bound=None if bound is None else objective(problem, bound))
-    cost = net_cost(plan.breakdown)
+    if parts is None:
+        return without_plan(None if bound is None else as_objective(bound, maximise))
+    cost = net_cost(parts)
     if bound is None:
-        return Verdict("feasible", objective(problem, cost))
+        return Verdict("feasible", as_objective(cost, maximise))
     # Rounding grows with the sums that the cost is the difference of.
-    scale = max(1.0, *map(abs, plan.breakdown.values()))
-    if not bound <= cost + _TOLERANCE * scale:
+    scale = max(1.0, abs(parts.profit), *map(abs, parts.costs))
+    if not _holds(bound, cost, scale):
         raise SolverError(
-            f"the solver's bound of {objective(problem, bound)} is false: "
-            f"a checked plan has the objective {objective(problem, cost)}"
+            f"the solver's bound of {as_objective(bound, maximise)} is false: "
+            f"a checked plan has the objective {as_objective(cost, maximise)}"
         )
-    if cost - bound <= max(_TOLERANCE, 1e-11 * scale):
+    return _with_bound(cost, bound, maximise, problem.options.gap, scale)
+
+
+def judge_again(
+    objective: float, bounds: Iterable[float | None], maximise: bool, target_gap: float
+) -> Verdict | None:
+    """The verdict on a plan under the tightest of later `bounds`, all in the model's own sense.
+
+    A bound that the plan disproves proves nothing. None: no bound is left.
+    """
+    cost = as_cost(objective, maximise)
+    on_cost = [as_cost(bound, maximise) for bound in bounds if bound is not None]
+    true = [bound for bound in on_cost if _holds(bound, cost)]
+    return _with_bound(cost, max(true), maximise, target_gap) if true else None
+
+
+def without_plan(bound: float | None) -> Verdict:
+    """The verdict when no plan has been found. `bound` is in the model's own sense."""
+    return Verdict("no_solution", bound=bound)
+
+
+def stop_reason(status: Status) -> StopReason:
+    """Why a solve ended with `status`, if it was not cancelled and did not fail."""
+    if status == "optimal":
+        return "gap_reached"
+    return "infeasible" if status == "infeasible" else "time_limit"
+
+
+def _holds(bound: float, cost: float, scale: float = 1.0) -> bool:
+    return bound <= cost + _TOLERANCE * scale
+
+
+def _with_bound(
+    cost: float, bound: float, maximise: bool, target_gap: float, scale: float = 1.0
+) -> Verdict:
+    if cost - bound <= max(_TOLERANCE, _ROUNDING * scale):
         bound = cost
     gap = (cost - bound) / max(abs(cost), 1.0)
-    status = "optimal" if gap <= problem.options.gap else "feasible"
-    return Verdict(status, objective(problem, cost), objective(problem, bound), gap)
+    status: Status = "optimal" if gap <= target_gap else "feasible"
+    return Verdict(status, as_objective(cost, maximise), as_objective(bound, maximise), gap)

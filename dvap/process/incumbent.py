@@ -1,7 +1,13 @@
-"""The best that is known of a solve in another process, over all its attempts."""
+"""The best that is known of a solve in another process, over all its attempts.
+
+Results are JSON here, since they come from that process or from the store.
+"""
 
 import json
 
+from dvap.plan.figures import as_cost
+from dvap.plan.result import build_result
+from dvap.plan.verdict import judge_again, without_plan
 from dvap.problem import Json
 
 FIGURES = ("objective", "bound", "gap")
@@ -35,40 +41,33 @@ class Incumbent:
 
     def run_out(self, instance: bytes, seconds: float) -> None:
         """The solver was stopped at its deadline. Make sure that there is a result to say so."""
-        if self.result is None:
-            from dvap.documents import read_problem
-            from dvap.plan.result import document
-            from dvap.plan.verdict import Verdict
+        # Imported late, so that the solver can start to warm up before the schemas are loaded.
+        from dvap.documents import read_problem
+        from dvap.documents.writer import write_result, write_stats
 
-            verdict = Verdict("no_solution", bound=(self.progress or {}).get("bound"))
-            self.result = document(read_problem(json.loads(instance)), verdict, None, [])
-        self.result = self.result | {"stats": {"solve_seconds": round(seconds, 6)}}
+        if self.result is None:
+            verdict = without_plan((self.progress or {}).get("bound"))
+            problem = read_problem(json.loads(instance))
+            self.result = write_result(build_result(problem, verdict, seconds))
+        self.result = self.result | {"stats": write_stats(seconds)}
         self.progress = figures(self.result)
 
     def _bounded(self, result: Json, *bounds: float | None) -> Json:
         """`result` with the tightest of `bounds`. One that its plan disproves is left out."""
-        objective = result["objective"]
-        if objective is None:
+        if result["objective"] is None:
             return result
-        sign, scale = _sign(result), max(abs(objective), 1.0)
-        true = [b for b in bounds if b is not None and sign * (objective - b) >= -1e-6]
-        if not true:
+        verdict = judge_again(result["objective"], bounds, _maximises(result), self._target_gap)
+        if verdict is None:
             return result
-        bound = max(true, key=lambda b: sign * b)
-        if abs(objective - bound) <= 1e-6:
-            bound = objective
-        gap = abs(objective - bound) / scale
-        status = "optimal" if gap <= self._target_gap else "feasible"
-        return result | {"bound": bound, "gap": gap, "status": status}
+        return result | {"bound": verdict.bound, "gap": verdict.gap, "status": verdict.status}
 
 
 def figures(result: Json) -> Json:
     return {name: result[name] for name in FIGURES} | {"seconds": result["stats"]["solve_seconds"]}
 
 
-def _sign(result: Json) -> int:
-    """What turns the objective into a cost."""
-    return -1 if result["sense"] == "max" else 1
+def _maximises(result: Json) -> bool:
+    return bool(result["sense"] == "max")
 
 
 def _beats(earlier: Json, result: Json | None) -> bool:
@@ -76,8 +75,9 @@ def _beats(earlier: Json, result: Json | None) -> bool:
 
 
 def _rank(result: Json) -> tuple[int, float]:
+    """Less is better: a plan by its cost, then one that omits the fewest required loads."""
     if result["objective"] is not None:
-        return 0, _sign(result) * result["objective"]
+        return 0, as_cost(result["objective"], _maximises(result))
     if result["status"] == "infeasible":
         return 1, sum(load["count"] for load in result["unserved"] if load["required"])
     return 2, 0

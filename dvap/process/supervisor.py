@@ -20,6 +20,7 @@ from typing import Self
 import psutil
 
 from dvap.errors import SolverError
+from dvap.plan.verdict import StopReason, stop_reason
 from dvap.problem import Json, Options
 from dvap.process.incumbent import Incumbent
 
@@ -33,7 +34,7 @@ _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"), "1")  #
 class Ending:
     """How a solve ended. `result` is the best known, and has this `stop_reason`."""
 
-    stop_reason: str
+    stop_reason: StopReason
     result: Json | None
     error: str | None = None
     crashed: bool = False  # the process died, so another attempt may go better
@@ -181,10 +182,14 @@ def _messages(line: socket.socket) -> Iterator[Json]:
 
 
 def _ending(
-    best: Incumbent, reason: str | None = None, error: str | None = None, *, crashed: bool = False
+    best: Incumbent,
+    reason: StopReason | None = None,
+    error: str | None = None,
+    *,
+    crashed: bool = False,
 ) -> Ending:
-    status = best.result["status"] if best.result else ""
-    reason = reason or {"optimal": "gap_reached", "infeasible": status}.get(status, "time_limit")
+    if reason is None:
+        reason = stop_reason(best.result["status"] if best.result else "no_solution")
     return Ending(reason, best.result and best.result | {"stop_reason": reason}, error, crashed)
 
 

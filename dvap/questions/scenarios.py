@@ -9,7 +9,7 @@ from dvap.documents.fields import Number
 from dvap.documents.planning import ComparisonRequestSchema, within
 from dvap.documents.records import blank
 from dvap.errors import Fault, InvalidInstance
-from dvap.plan.figures import net_cost, tidy
+from dvap.plan.figures import Breakdown, tidy, total_cost
 from dvap.problem import Json, Problem
 from dvap.questions.draft import Draft, record_id
 
@@ -49,7 +49,7 @@ def tabulate(results: Iterable[tuple[str, Json | None]]) -> Json:
     for name, result in results:
         row: Json = {"name": name, **{column: result and result[column] for column in _COLUMNS}}
         parts = row["breakdown"]
-        rows.append(row | {"cost": parts and tidy(net_cost(parts | {"profit": 0.0}))})
+        rows.append(row | {"cost": parts and tidy(total_cost(Breakdown(**parts)))})
     return {"scenarios": rows}
 
 

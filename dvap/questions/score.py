@@ -1,16 +1,15 @@
 """Score a plan that was made elsewhere, by the rules that the solver's own plans must pass."""
 
 from collections import defaultdict
-from dataclasses import asdict
 from typing import Any
 
 from dvap.documents import read_problem
 from dvap.documents.faults import refuse, shown
 from dvap.documents.planning import ScoreRequestSchema, within
 from dvap.documents.routes import Placed, RouteReader
-from dvap.plan.figures import breakdown, kpis, net_cost, objective
-from dvap.plan.fleet import idle, left_over
-from dvap.plan.rules import breaches
+from dvap.documents.writer import write_score
+from dvap.plan.fleet import idle
+from dvap.plan.score import score_fleet
 from dvap.problem import Json, Problem
 
 
@@ -24,31 +23,7 @@ def score(instance: Json, legs: list[Json]) -> Json:
         problem = read_problem(instance)
     reader = _read(problem, request["legs"])
     fleet = idle(problem) | reader.fleet
-    violations = [
-        {
-            "rule": breach.rule,
-            "detail": breach.detail,
-            "pointer": reader.place(breach),
-            "vehicle": breach.vehicle,
-            "load": None if breach.load is None else problem.loads[breach.load].id,
-        }
-        for breach in breaches(problem, fleet)
-    ]
-    parts = breakdown(problem, fleet.values())
-    return {
-        "model": problem.model.name,
-        "sense": "max" if problem.model.maximise else "min",
-        "valid": not violations,
-        "violations": violations,
-        "objective": objective(problem, net_cost(parts)),
-        "breakdown": parts,
-        "unserved": [
-            {"load": load.id, "count": count, "required": load.required}
-            for load, count in left_over(problem, fleet.values()).items()
-        ],
-        "kpis": kpis(problem, fleet),
-        "warnings": [asdict(notice) for notice in problem.warnings],
-    }
+    return write_score(score_fleet(problem, fleet), reader.place)
 
 
 def _read(problem: Problem, legs: list[Json]) -> RouteReader:

@@ -5,20 +5,19 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
 from dvap.documents import read_problem
-from dvap.plan.changes import changes as changed_trucks
+from dvap.documents.writer import write_result
+from dvap.plan.check import Checked, check
 from dvap.plan.fleet import name_routes
 from dvap.plan.reach import Reach
-from dvap.plan.reasons import Proof, unserved
+from dvap.plan.reasons import Proof, Unserved, unserved
 from dvap.plan.remainder import Remainder
-from dvap.plan.result import document, marginal_values
-from dvap.plan.verdict import Checked, Verdict, check, judge
+from dvap.plan.result import MarginalValues, Result, build_result
+from dvap.plan.verdict import Verdict, judge, stop_reason
 from dvap.problem import Json, Problem
 from dvap.questions.replan import revise
 from dvap.questions.scenarios import expand, tabulate
 from dvap.solver import search, warm_up
 from dvap.solver.outcome import Outcome
-
-_STOP_REASONS = {"optimal": "gap_reached", "infeasible": "infeasible"}
 
 
 @dataclass(frozen=True)
@@ -30,11 +29,12 @@ class Progress:
     gap: float | None
     seconds: float
     new_plan: bool
-    _build: Callable[[], Json | None] = field(repr=False, compare=False)
+    _build: Callable[[], Result | None] = field(repr=False, compare=False)
 
     def result(self) -> Json | None:
         """The checked result as of this moment, or None while there is no plan."""
-        return self._build()
+        result = self._build()
+        return None if result is None else write_result(result)
 
 
 def solve(instance: Json, on_progress: Callable[[Progress], None] | None = None) -> Json:
@@ -44,7 +44,7 @@ def solve(instance: Json, on_progress: Callable[[Progress], None] | None = None)
     """
     problem = read_problem(instance)
     warm_up()
-    return _Run(problem, on_progress).result()
+    return write_result(_Run(problem, on_progress).result())
 
 
 def compare(instance: Json, scenarios: list[Json]) -> Json:
@@ -71,7 +71,7 @@ class _Run:
         self._last = Outcome()
         self._plan: Checked | None = None
 
-    def result(self) -> Json:
+    def result(self) -> Result:
         problem, rest = self._problem, self._rest
         limit = problem.options.time_limit_s
         deadline = self._started + limit - min(_time_to_report(problem), limit / 2)
@@ -79,19 +79,17 @@ class _Run:
         keep, settled = (rest.keep, rest.settled) if rest else (None, 0.0)
         outcome = search(self._open, deadline, report, keep, settled)
         verdict = self._judge(outcome)
-        result = self._document(self._last, verdict, self._plan)
-        result["stop_reason"] = _STOP_REASONS.get(verdict.status, "time_limit")
-        return result | {"stats": {"solve_seconds": self._seconds()}}
+        result = self._result(self._last, verdict, self._plan, self._seconds())
+        # The time that the result itself took counts too.
+        return replace(result, stop_reason=stop_reason(verdict.status), seconds=self._seconds())
 
     def _report(self, outcome: Outcome) -> None:
         before, seconds = self._plan, self._seconds()
         verdict = self._judge(outcome)
         outcome, plan = self._last, self._plan
 
-        def build() -> Json | None:
-            if plan is None:
-                return None
-            return self._document(outcome, verdict, plan) | {"stats": {"solve_seconds": seconds}}
+        def build() -> Result | None:
+            return None if plan is None else self._result(outcome, verdict, plan, seconds)
 
         if self._on_progress:
             figures = verdict.objective, verdict.bound, verdict.gap
@@ -110,23 +108,29 @@ class _Run:
         bound = outcome.bound
         if rest and bound is not None:
             bound += rest.settled
-        return judge(problem, self._plan, bound, outcome.infeasible)
+        parts = self._plan.breakdown if self._plan else None
+        return judge(problem, parts, bound, outcome.infeasible)
 
-    def _document(self, outcome: Outcome, verdict: Verdict, plan: Checked | None) -> Json:
-        problem, earlier, left = self._problem, self._problem.earlier, []
+    def _result(
+        self, outcome: Outcome, verdict: Verdict, plan: Checked | None, seconds: float
+    ) -> Result:
+        values = outcome.values
+        return build_result(
+            self._problem,
+            verdict,
+            seconds,
+            plan=plan,
+            unserved=self._unserved(outcome, verdict),
+            marginal_values=MarginalValues(values.vehicle, values.dock) if values else None,
+        )
+
+    def _unserved(self, outcome: Outcome, verdict: Verdict) -> tuple[Unserved, ...]:
+        if outcome.plan is None:
+            return ()
+        earlier = self._problem.earlier
+        proof = Proof(verdict.slack, fewest=outcome.infeasible and outcome.finished)
         since = earlier.period if earlier else 0
-        if outcome.plan is not None:
-            proof = Proof(verdict.slack, fewest=outcome.infeasible and outcome.finished)
-            left = unserved(self._open, self._reach, outcome.plan, proof, since)
-        result = document(problem, verdict, plan, left)
-        if earlier:
-            result["changes"] = changed_trucks(problem, earlier, plan.fleet) if plan else []
-        if problem.options.marginal_values:
-            values = outcome.values
-            result["marginal_values"] = values and marginal_values(
-                problem, values.vehicle, values.dock, since
-            )
-        return result
+        return unserved(self._open, self._reach, outcome.plan, proof, since)
 
     def _seconds(self) -> float:
         return round(time.monotonic() - self._started, 6)

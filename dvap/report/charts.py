@@ -7,7 +7,7 @@ from itertools import groupby
 
 import numpy as np
 
-from dvap.problem import Json, Problem
+from dvap.problem import Json, Problem, timing
 from dvap.report.axis import Axis
 from dvap.report.wording import counted
 
@@ -137,7 +137,8 @@ def _order(problem: Problem) -> list[int]:
     """
     if len(problem.terminals) <= _FEW_TERMINALS:
         return list(range(len(problem.terminals)))
-    ties = np.where(problem.travel > 0, np.maximum(problem.travel, 1.0) ** -2, 1e-6)
+    driving = timing.driving_table(problem)
+    ties = np.where(driving > 0, np.maximum(driving, 1.0) ** -2, 1e-6)
     ties += ties.T
     position = np.linalg.eigh(np.diag(ties.sum(axis=1)) - ties)[1][:, 1]
     return [int(i) for i in np.argsort(position if position[0] < 0 else -position, kind="stable")]

@@ -1,0 +1,186 @@
+"""A `Result` or a `Score` to JSON: positions become ids, and periods count from 1."""
+
+from collections.abc import Callable
+from dataclasses import asdict
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from dvap.plan.changes import Change
+from dvap.plan.flows import Driving, Flows, Standing, Waiting
+from dvap.plan.legs import Itinerary, Leg
+from dvap.plan.reasons import Unserved
+from dvap.plan.result import MarginalValues, Result
+from dvap.plan.rules import Breach
+from dvap.plan.score import Score
+from dvap.problem import Floats, Json, Load, Problem, Route, Vehicle
+
+_ESTIMATE = "From the duals of the linear relaxation. Solve the changed instance to be sure."
+
+
+def write_result(result: Result) -> Json:
+    """The document that `ResultSchema` describes."""
+    problem, verdict, write = result.problem, result.verdict, _Writer(result.problem)
+    document = _model(problem) | {
+        "status": verdict.status,
+        "stop_reason": result.stop_reason,
+        "objective": verdict.objective,
+        "bound": verdict.bound,
+        "gap": verdict.gap,
+        "breakdown": asdict(result.breakdown) if result.breakdown else None,
+        "flows": write.flows(result.flows),
+        "unserved": [_unserved(entry) for entry in result.unserved],
+        "stranded": [write.stranded(vehicle) for vehicle in result.stranded],
+        "itineraries": [write.itinerary(truck) for truck in result.itineraries],
+        "kpis": asdict(result.kpis) if result.kpis else None,
+        "warnings": write_warnings(problem),
+    }
+    if problem.earlier:
+        document["changes"] = [write.change(change) for change in result.changes]
+    if problem.options.marginal_values:
+        values = result.marginal_values
+        document["marginal_values"] = _marginal_values(problem, values) if values else None
+    return document | {"stats": write_stats(result.seconds)}
+
+
+def write_score(score: Score, pointer_of: Callable[[Breach], str | None]) -> Json:
+    """The document that `ScoreSchema` describes."""
+    problem = score.problem
+    return _model(problem) | {
+        "valid": not score.breaches,
+        "violations": [
+            {
+                "rule": breach.rule,
+                "detail": breach.detail,
+                "pointer": pointer_of(breach),
+                "vehicle": breach.vehicle,
+                "load": None if breach.load is None else problem.loads[breach.load].id,
+            }
+            for breach in score.breaches
+        ],
+        "objective": score.objective,
+        "breakdown": asdict(score.breakdown),
+        "unserved": [_left(load, count) for load, count in score.unserved.items()],
+        "kpis": asdict(score.kpis),
+        "warnings": write_warnings(problem),
+    }
+
+
+def write_warnings(problem: Problem) -> list[Json]:
+    return [asdict(notice) for notice in problem.warnings]
+
+
+def write_stats(seconds: float) -> Json:
+    return {"solve_seconds": round(seconds, 6)}
+
+
+def _model(problem: Problem) -> Json:
+    return {"model": problem.model.name, "sense": "max" if problem.model.maximise else "min"}
+
+
+def _left(load: Load, count: int) -> Json:
+    return {"load": load.id, "count": count, "required": load.required}
+
+
+def _unserved(entry: Unserved) -> Json:
+    return _left(entry.load, entry.truckloads) | {"reason": entry.reason, "detail": entry.detail}
+
+
+class _Writer:
+    """The parts that a result has thousands of, with their ids and times looked up once."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._loads = problem.loads
+        self._terminals = [terminal.id for terminal in problem.terminals]
+        self._groups = [group.id for group in problem.groups]
+        clock = problem.clock
+        self._time = None if clock is None else cache(lambda t: clock.beginning(t).isoformat())
+
+    def itinerary(self, truck: Itinerary) -> Json:
+        return self._truck(truck.vehicle, truck.route) | {"legs": self._legs(truck.legs)}
+
+    def change(self, change: Change) -> Json:
+        legs = {"dropped": self._legs(change.dropped), "added": self._legs(change.added)}
+        return self._truck(change.vehicle, change.route) | legs
+
+    def stranded(self, vehicle: Vehicle) -> Json:
+        where = Standing(vehicle.period, vehicle.group, vehicle.terminal)
+        return {"vehicle": vehicle.id} | self._standing(where, 1)
+
+    def flows(self, flows: Flows) -> Json:
+        return {
+            "loaded": [self._driving(flow, count) for flow, count in flows.loaded.items()],
+            "empty": [self._driving(flow, count) for flow, count in flows.empty.items()],
+            "hold": [self._standing(flow, count) for flow, count in flows.hold.items()],
+            "hired": [self._standing(flow, count) for flow, count in flows.hired.items()],
+            "backlog": [self._waiting(flow, count) for flow, count in flows.backlog.items()],
+        }
+
+    def _truck(self, name: str, route: Route) -> Json:
+        return {"vehicle": name, "group": self._groups[route.group], "hired": route.vehicle is None}
+
+    def _legs(self, legs: tuple[Leg, ...]) -> list[Json]:
+        return [{"kind": leg.kind, **self._move(leg)} for leg in legs]
+
+    def _move(self, leg: Leg) -> Json:
+        record: Json = {
+            "from": self._terminals[leg.origin],
+            "to": self._terminals[leg.destination],
+            "period": leg.period + 1,
+            "arrival": leg.arrival + 1,
+        }
+        if leg.kind == "loaded":
+            record["load"] = leg.withdrawn_load if leg.load is None else self._loads[leg.load].id
+        if self._time is not None:
+            record["departure_time"] = self._time(leg.period)
+            record["arrival_time"] = self._time(leg.arrival)
+        return record
+
+    def _driving(self, flow: Driving, count: int) -> Json:
+        return {"group": self._groups[flow.group], **self._move(flow.leg), "count": count}
+
+    def _standing(self, flow: Standing, count: int) -> Json:
+        return {
+            "group": self._groups[flow.group],
+            "terminal": self._terminals[flow.terminal],
+            "period": flow.period + 1,
+            "count": count,
+        }
+
+    def _waiting(self, flow: Waiting, count: int) -> Json:
+        load = self._loads[flow.load]
+        return {
+            "load": load.id,
+            "from": self._terminals[load.origin],
+            "to": self._terminals[load.destination],
+            "period": flow.period + 1,
+            "count": count,
+        }
+
+
+def _marginal_values(problem: Problem, values: MarginalValues) -> Json:
+    first_open = problem.earlier.period if problem.earlier else 0
+    trucks, docks = _listed(values.vehicle, first_open), _listed(values.dock, first_open)
+    return {
+        "estimate": True,
+        "note": _ESTIMATE,
+        "vehicles": [
+            {"group": group.id, "terminal": terminal.id, "values": trucks[g][i]}
+            for g, group in enumerate(problem.groups)
+            for i, terminal in enumerate(problem.terminals)
+        ],
+        "docks": [
+            {"terminal": terminal.id, "values": docks[i]}
+            for i, terminal in enumerate(problem.terminals)
+            if np.isfinite(problem.capacity[i]).any()
+        ],
+    }
+
+
+def _listed(values: Floats, first_open: int) -> Any:
+    """Nested lists, with null for what is not known and for the periods that are over."""
+    cells = (values.round(6) + 0.0).astype(object)
+    cells[~np.isfinite(values)] = None
+    cells[..., :first_open] = None
+    return cells.tolist()

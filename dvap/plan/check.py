@@ -1,0 +1,54 @@
+"""The check that stands between the search's plan and any caller."""
+
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass, replace
+
+from dvap.errors import SolverError
+from dvap.plan.figures import Breakdown, breakdown
+from dvap.plan.fleet import Fleet, past, standing
+from dvap.plan.reach import Reach
+from dvap.plan.rules import breaches
+from dvap.problem import Problem, Vehicle
+
+_FAULTS_SHOWN = 5
+
+
+@dataclass(frozen=True, eq=False)
+class Checked:
+    """A plan that breaks no rule, but for the loads and trucks that an infeasible one omits."""
+
+    fleet: Fleet
+    breakdown: Breakdown
+    stranded: tuple[Vehicle, ...]
+
+
+def check(problem: Problem, reach: Reach, fleet: Fleet, infeasible: bool) -> Checked:
+    """Raise `SolverError` unless the plan is what the search says it is."""
+    begun = past(problem)
+    trucks = standing(problem, begun) if infeasible else ()
+    stranded = {truck.id: truck for truck in trucks if reach.stranded(truck)}
+    faults, incomplete = [], False
+    for breach in breaches(problem, fleet):
+        if infeasible and breach.rule == "required_unserved":
+            incomplete = True
+        elif not (breach.rule == "wrong_end" and breach.vehicle in stranded):
+            faults.append(breach.detail)
+    faults += _wrong_starts(begun, fleet, stranded)
+    if infeasible and not (incomplete or stranded or faults):
+        faults.append("it meets every rule of an instance that was called infeasible")
+    if faults:
+        shown = "; ".join(faults[:_FAULTS_SHOWN])
+        raise SolverError(f"the solver's plan failed the check: {shown}")
+    return Checked(fleet, breakdown(problem, fleet.values()), tuple(stranded.values()))
+
+
+def _wrong_starts(begun: Fleet, fleet: Fleet, stranded: Collection[str]) -> Iterator[str]:
+    for name, start in begun.items():
+        route = fleet.get(name)
+        if name in stranded:
+            if route not in (None, start):
+                yield f"{name} is stranded, but has a route"
+        elif route is None:
+            yield f"{name} has no route"
+        elif replace(route, moves=start.moves) != start:
+            yield f"{name} does not start as the instance says"
