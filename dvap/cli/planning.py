@@ -27,13 +27,13 @@ def compare(instance: BinaryIO, scenarios: BinaryIO, output: str | None) -> None
     2 for bad input, and 1 otherwise.
     """
     from dvap.documents import read_problem
-    from dvap.process.supervisor import Solver
-    from dvap.questions.scenarios import expand, tabulate
+    from dvap.process.supervisor import Supervisor
+    from dvap.questions.scenarios import comparison_table, scenario_instances
 
-    instances = expand(_read([output], instance=instance, scenarios=scenarios))
+    instances = scenario_instances(_read([output], instance=instance, scenarios=scenarios))
     results: dict[str, Json | None] = dict.fromkeys(name for name, _ in instances)
     errors = []
-    with Solver() as solver:
+    with Supervisor() as solver:
         for name, changed in instances:
             options = read_problem(changed).options
             with watching(options.time_limit_s) as go_on:
@@ -44,7 +44,7 @@ def compare(instance: BinaryIO, scenarios: BinaryIO, output: str | None) -> None
             if ending.stop_reason == "cancelled":
                 errors.append(f"{name!r}: stopped")
                 break
-    table = tabulate(results.items())
+    table = comparison_table(results.items())
     _show(table, output, _table(table["scenarios"]))
     if errors:
         raise click.ClickException("\n".join(errors))
@@ -72,13 +72,13 @@ def replan(
 
     Legs that have left stay as they were. Ctrl-C and the exit codes are as for `dvap solve`.
     """
-    from dvap.questions.replan import revise
+    from dvap.questions.replan import replan_instance
 
     if revised == "-":
         raise click.BadParameter("must be a file", param_hint="--revised")
     targets = [revised, *outputs.values()]
     earlier = _read(targets, instance=instance, result=result)
-    document = _encoded(revise(**earlier, changes=_decoded(changes, "#", targets)))
+    document = _encoded(replan_instance(**earlier, changes=_decoded(changes, "#", targets)))
     if revised:
         write(revised, document)
     ctx.invoke(solve, file=io.BytesIO(document), **outputs)
@@ -106,7 +106,7 @@ def _read(outputs: list[str | None], **files: BinaryIO) -> Json:
 
 def _decoded(file: BinaryIO, pointer: str, outputs: list[str | None]) -> Any:
     from dvap.documents import decode
-    from dvap.documents.planning import within
+    from dvap.documents.faults import within
 
     keep_apart(getattr(file, "name", "-"), [name for name in outputs if name])
     with within(pointer):

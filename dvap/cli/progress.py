@@ -8,11 +8,11 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from dvap.process.incumbent import Incumbent
+    from dvap.process.best import BestSoFar
 
 
 @contextmanager
-def watching(limit: float) -> Iterator[Callable[["Incumbent"], bool]]:
+def watching(limit: float) -> Iterator[Callable[["BestSoFar"], bool]]:
     """A `go_on` for the solver that shows progress on a terminal, and says no after a signal."""
     from rich.console import Console
     from rich.status import Status
@@ -24,7 +24,7 @@ def watching(limit: float) -> Iterator[Callable[["Incumbent"], bool]]:
     console = Console(stderr=True, highlight=False, force_terminal=sys.stderr.isatty())
     status = Status("Starting", console=console)
 
-    def go_on(best: "Incumbent") -> bool:
+    def go_on(best: "BestSoFar") -> bool:
         known = best.progress or {}
         figures = "no plan yet"
         if known.get("objective") is not None:

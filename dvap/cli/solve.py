@@ -34,10 +34,10 @@ def solve(
     Ctrl-C stops the search and keeps the best plan. The exit code is 0 with a plan, 2 for bad
     input, 3 when the instance is infeasible or the time ran out with no plan, and 1 otherwise.
     """
-    from dvap.process.supervisor import Solver
+    from dvap.process.supervisor import Supervisor
 
     keep_apart(getattr(file, "name", "-"), [name for name in (output, report, csv) if name])
-    with Solver() as solver:  # it warms up while the instance is read
+    with Supervisor() as solver:  # it warms up while the instance is read
         from dvap.documents import decode, read_problem
         from dvap.report import render_csv, render_report, summary
 

@@ -5,9 +5,9 @@ from dataclasses import asdict
 from typing import Any
 
 from dvap.documents.decoding import NotJson, TooLarge, decode
-from dvap.documents.instance import EnvelopeSchema, InstanceSchema
 from dvap.documents.reader import read_problem
-from dvap.documents.result import ResultSchema, ValidationSchema
+from dvap.documents.schemas.instance import EnvelopeSchema, InstanceSchema
+from dvap.documents.schemas.result import ResultSchema, ValidationSchema
 from dvap.documents.writer import write_warnings
 from dvap.errors import InvalidInstance
 from dvap.problem import Json

@@ -2,6 +2,7 @@
 
 import unicodedata
 from collections.abc import Collection, Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from itertools import islice
 from urllib.parse import quote
 
@@ -64,3 +65,13 @@ def refuse(faults: Iterable[Fault]) -> None:
         found[-1] = Fault("#", f"there are more faults than these {MAX_FAULTS}")
     if found:
         raise InvalidInstance(found)
+
+
+@contextmanager
+def within(base: str) -> Iterator[None]:
+    """Point the faults of a document at its place, `base`, in a larger one."""
+    try:
+        yield
+    except InvalidInstance as error:
+        faults = (Fault(base + fault.pointer[1:], fault.detail) for fault in error.faults)
+        raise InvalidInstance(faults) from None

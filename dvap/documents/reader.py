@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 from marshmallow import ValidationError
 
-from dvap.documents.checks import Checks, period_length
+from dvap.documents.consistency import Consistency, period_length
 from dvap.documents.faults import flatten, pointer, refuse, shown
-from dvap.documents.instance import InstanceSchema
 from dvap.documents.limits import MAX_MONEY, MAX_TRAVEL_PERIODS, excess, limit
 from dvap.documents.notices import notices
-from dvap.documents.routes import read_earlier
+from dvap.documents.route_reader import read_earlier
+from dvap.documents.schemas.instance import InstanceSchema
 from dvap.errors import Fault
 from dvap.problem import (
     MODELS,
@@ -42,7 +42,7 @@ def read_problem(document: Any) -> Problem:
         data = _SCHEMA.load(document)
     except ValidationError as error:
         data, messages = error.valid_data, error.messages
-    refuse(chain(flatten(messages), Checks(data, document).faults() if data else ()))
+    refuse(chain(flatten(messages), Consistency(data, document).faults() if data else ()))
     problem = _Reader({"vehicles": [], "loads": [], **data}).problem()
     if "earlier_plan" in data:
         problem = read_earlier(problem, data["earlier_plan"])

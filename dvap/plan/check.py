@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from dvap.errors import SolverError
 from dvap.plan.figures import Breakdown, breakdown
-from dvap.plan.fleet import Fleet, past, standing
+from dvap.plan.fleet import Fleet, past_routes, trucks_in_service
 from dvap.plan.reach import Reach
 from dvap.plan.rules import breaches
 from dvap.problem import Problem, Vehicle
@@ -24,8 +24,8 @@ class Checked:
 
 def check(problem: Problem, reach: Reach, fleet: Fleet, infeasible: bool) -> Checked:
     """Raise `SolverError` unless the plan is what the search says it is."""
-    begun = past(problem)
-    trucks = standing(problem, begun) if infeasible else ()
+    begun = past_routes(problem)
+    trucks = trucks_in_service(problem, begun) if infeasible else ()
     stranded = {truck.id: truck for truck in trucks if reach.stranded(truck)}
     faults, incomplete = [], False
     for breach in breaches(problem, fleet):

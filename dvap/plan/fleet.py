@@ -29,27 +29,27 @@ def _free_ids(stem: str, taken: Collection[str]) -> Iterator[str]:
     return (name for n in count(1) if (name := f"{stem}-{n}") not in taken)
 
 
-def idle(problem: Problem) -> Fleet:
+def idle_routes(problem: Problem) -> Fleet:
     return {v.id: Route(k, v.group, v.terminal, v.period) for k, v in enumerate(problem.vehicles)}
 
 
-def past(problem: Problem) -> Fleet:
+def past_routes(problem: Problem) -> Fleet:
     """The vehicles and the hires already made, each with the moves that have left."""
     if problem.earlier is None:
-        return idle(problem)
+        return idle_routes(problem)
     period = problem.earlier.period
-    return idle(problem) | {
-        name: before(route, period)
+    return idle_routes(problem) | {
+        name: route_before(route, period)
         for name, route in problem.earlier.routes.items()
         if route.vehicle is not None or route.period < period
     }
 
 
-def before(route: Route, period: int) -> Route:
+def route_before(route: Route, period: int) -> Route:
     return replace(route, moves=tuple(move for move in route.moves if move.period < period))
 
 
-def standing(problem: Problem, fleet: Fleet) -> list[Vehicle]:
+def trucks_in_service(problem: Problem, fleet: Fleet) -> list[Vehicle]:
     """Where and when each truck in service can leave next, which may be after the horizon."""
     earlier, trucks = problem.earlier, []
     for name, route in fleet.items():

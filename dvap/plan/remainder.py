@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from dataclasses import replace
 
 from dvap.plan.figures import breakdown, net_cost
-from dvap.plan.fleet import Fleet, carried, name_routes, past, standing, unloadings
+from dvap.plan.fleet import Fleet, carried, name_routes, past_routes, trucks_in_service, unloadings
 from dvap.problem import Earlier, Group, Load, Move, Plan, Problem, Route, money
 
 
@@ -17,8 +17,8 @@ class Remainder:
     """
 
     def __init__(self, whole: Problem, earlier: Earlier) -> None:
-        self._whole, self._earlier, self._past = whole, earlier, past(whole)
-        in_service = standing(whole, self._past)
+        self._whole, self._earlier, self._past = whole, earlier, past_routes(whole)
+        in_service = trucks_in_service(whole, self._past)
         trucks = tuple(truck for truck in in_service if truck.period < whole.periods)
         self.doomed = any(
             truck.period >= whole.periods and not whole.groups[truck.group].may_end[truck.terminal]

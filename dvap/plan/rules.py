@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from dvap.plan.fleet import Fleet, before, carried, past, unloadings
+from dvap.plan.fleet import Fleet, carried, past_routes, route_before, unloadings
 from dvap.problem import Earlier, Problem, Route, timing
 
 RULES = {
@@ -95,12 +95,12 @@ def _of_move(problem: Problem, route: Route, timed: timing.TimedMove) -> Iterato
 
 
 def _of_replan(problem: Problem, earlier: Earlier, fleet: Fleet) -> Iterator[Breach]:
-    done = past(problem)
+    done = past_routes(problem)
     for name, route in (done | fleet).items():
         if name not in fleet:
             kept = route.vehicle is not None and not route.moves
         elif name in done:
-            kept = before(route, earlier.period) == done[name]
+            kept = route_before(route, earlier.period) == done[name]
         else:
             kept = route.period >= earlier.period
         if not kept:

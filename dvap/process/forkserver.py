@@ -18,7 +18,7 @@ from contextlib import suppress
 
 from dvap.errors import DvapError
 from dvap.problem import Json
-from dvap.process.incumbent import FIGURES, figures
+from dvap.process.best import PROGRESS_FIGURES, progress_of
 from dvap.process.supervisor import NUMBER
 from dvap.questions.solve import Progress, solve
 from dvap.solver import warm_up
@@ -55,7 +55,7 @@ class _Reporter:
             before = time.thread_time()
             told, plans = self._latest
             result = told.result() if plans > plans_told else None
-            numbers = {name: getattr(told, name) for name in (*FIGURES, "seconds")}
+            numbers = {name: getattr(told, name) for name in (*PROGRESS_FIGURES, "seconds")}
             with suppress(OSError):
                 self.send({"progress": numbers, "result": result})
             plans_told, pause = plans, (time.thread_time() - before) / _SHARE
@@ -77,7 +77,7 @@ def _serve(line: socket.socket) -> None:
     threading.Thread(target=reporter.run, args=[deadline], daemon=True).start()
     try:
         result = solve(json.loads(text), reporter.note)
-        reporter.send({"progress": figures(result), "result": result, "done": True})
+        reporter.send({"progress": progress_of(result), "result": result, "done": True})
     except MemoryError:
         reporter.send({"stop_reason": "memory_limit", "error": "the solver ran out of memory"})
     except DvapError as error:

@@ -22,11 +22,14 @@ import psutil
 from dvap.errors import SolverError
 from dvap.plan.verdict import StopReason, stop_reason
 from dvap.problem import Json, Options
-from dvap.process.incumbent import Incumbent
+from dvap.process.best import BestSoFar
 
 NUMBER = struct.Struct("q")  # a process id or an exit code, on the wire
 _TICK_S = 0.1
 _PATIENCE_S = 5  # for a live process to do something that takes it no time
+# A job may run over its limit by the larger of these two, and the end of that is for storing it.
+_OVERRUN_S, _OVERRUN_SHARE = 2, 0.1
+_STORING_S = 1
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"), "1")  # safe to fork
 
 
@@ -40,7 +43,7 @@ class Ending:
     crashed: bool = False  # the process died, so another attempt may go better
 
 
-class Solver:
+class Supervisor:
     """Runs one solve at a time. Use it in a `with` block; it starts to warm up at once."""
 
     def __init__(self, memory_mb: float | None = None) -> None:
@@ -57,7 +60,7 @@ class Solver:
         self._warm = False
         self._control, theirs = socket.socketpair()
         with theirs:
-            self._template = subprocess.Popen(
+            self._forkserver = subprocess.Popen(
                 [sys.executable, "-P", "-m", "dvap.process.forkserver"],
                 stdin=theirs.fileno(),
                 stdout=subprocess.DEVNULL,  # CBC prints whatever it is told
@@ -67,13 +70,13 @@ class Solver:
 
     def ready(self, go_on: Callable[[], bool] = lambda: True) -> bool:
         """Wait until a solve would start at once. Return false if `go_on` says no before that."""
-        if self._warm and self._template.poll() is not None:
+        if self._warm and self._forkserver.poll() is not None:
             self._restart()
         self._control.settimeout(_TICK_S)
         while not self._warm and go_on():
             with suppress(TimeoutError):
                 if not self._control.recv(1):
-                    cause = _death(self._template.wait())
+                    cause = _death(self._forkserver.wait())
                     self._restart()
                     raise SolverError(f"{cause} while it was starting")
                 self._warm = True
@@ -83,7 +86,7 @@ class Solver:
         self,
         instance: bytes,
         options: Options,
-        go_on: Callable[[Incumbent], bool],
+        go_on: Callable[[BestSoFar], bool],
         earlier: Json | None = None,
     ) -> Ending:
         """Solve `instance`, a JSON text whose options are `options`.
@@ -91,7 +94,7 @@ class Solver:
         `go_on` is shown the best so far about ten times a second, and cancels by returning false.
         `earlier` is the result of another attempt, and is kept unless this one does as well.
         """
-        best = Incumbent(options.gap, earlier)
+        best = BestSoFar(options.gap, earlier)
         if not self.ready(lambda: go_on(best)):
             return _ending(best, "cancelled")
         ours, theirs = socket.socketpair()
@@ -111,20 +114,19 @@ class Solver:
         process: psutil.Process,
         instance: bytes,
         limit: float,
-        best: Incumbent,
-        go_on: Callable[[Incumbent], bool],
+        best: BestSoFar,
+        go_on: Callable[[BestSoFar], bool],
     ) -> Ending | None:
         """Follow a solve to its ending. None: the process died."""
         started = time.monotonic()
-        # A job may take 10% or 2 s over its limit. The last second of that is for storing it.
-        deadline = started + limit + max(2, 0.1 * limit) - 1
+        deadline = started + limit + max(_OVERRUN_S, _OVERRUN_SHARE * limit) - _STORING_S
         line.settimeout(_PATIENCE_S)
         line.sendall(f"{len(instance)} {limit}\n".encode() + instance)
         for message in _messages(line):
             if "error" in message:
                 return _ending(best, message["stop_reason"], message["error"])
             if "progress" in message:
-                best.hear(message["progress"], message["result"])
+                best.update(message["progress"], message["result"])
             if message.get("done"):
                 return _ending(best)
             if not go_on(best):
@@ -136,12 +138,12 @@ class Solver:
                 return _ending(best, "memory_limit", cause)
             if not message and time.monotonic() > deadline:
                 process.kill()
-                best.run_out(instance, time.monotonic() - started)
+                best.stop_at_deadline(instance, time.monotonic() - started)
                 return _ending(best)
         return None
 
     def _reap(self) -> int:
-        """Have the template kill the solve, if it still runs, and tell its exit code."""
+        """Have the fork server kill the solve, if it still runs, and tell its exit code."""
         try:
             self._control.sendall(b"k")
             return self._number()
@@ -158,8 +160,8 @@ class Solver:
     def _end(self) -> None:
         self._control.close()
         with suppress(ProcessLookupError, PermissionError):
-            os.killpg(self._template.pid, signal.SIGKILL)
-        self._template.wait()
+            os.killpg(self._forkserver.pid, signal.SIGKILL)
+        self._forkserver.wait()
 
     def _restart(self) -> None:
         self._end()
@@ -182,7 +184,7 @@ def _messages(line: socket.socket) -> Iterator[Json]:
 
 
 def _ending(
-    best: Incumbent,
+    best: BestSoFar,
     reason: StopReason | None = None,
     error: str | None = None,
     *,

@@ -6,10 +6,10 @@ from typing import Any
 
 from dvap.documents import read_problem
 from dvap.documents.faults import MAX_FAULTS, pointer, refuse, shown, unknown
-from dvap.documents.legs import TRUCK
-from dvap.documents.records import blank
+from dvap.documents.schemas.legs import TRUCK
+from dvap.documents.schemas.records import blank
 from dvap.errors import Fault, InvalidInstance
-from dvap.plan.fleet import carried, past
+from dvap.plan.fleet import carried, past_routes
 from dvap.problem import Json, Problem
 
 _KINDS = ("terminals", "groups", "vehicles", "loads")
@@ -91,7 +91,7 @@ class Draft:
     def _withdraw(self) -> None:
         loads = self.problem.loads
         known = {load.id: k for k, load in enumerate(loads)}
-        gone, records = carried(past(self.problem).values()), self.records("loads")
+        gone, records = carried(past_routes(self.problem).values()), self.records("loads")
         dropped = set()
         for position, name in self.names("withdraw_loads", "load", known):
             k = known[name]

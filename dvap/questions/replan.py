@@ -4,15 +4,15 @@ from dataclasses import replace
 from typing import Any
 
 from dvap.documents import read_problem
-from dvap.documents.faults import refuse
-from dvap.documents.planning import ReplanSchema, within
-from dvap.documents.routes import RouteReader
+from dvap.documents.faults import refuse, within
+from dvap.documents.route_reader import RouteReader
+from dvap.documents.schemas.questions import ReplanSchema
 from dvap.errors import Fault, InvalidInstance
 from dvap.problem import Earlier, Json, Problem
 from dvap.questions.draft import Draft
 
 
-def revise(instance: Json, result: Json, changes: Any) -> Json:
+def replan_instance(instance: Json, result: Json, changes: Any) -> Json:
     """The instance of a re-plan. Its `earlier_plan` holds all that it needs of `result`.
 
     The arguments are left as they are. Raises `InvalidInstance`, with pointers into `changes`, or

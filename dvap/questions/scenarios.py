@@ -4,10 +4,10 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 from dvap.documents import read_problem
-from dvap.documents.faults import refuse, shown
-from dvap.documents.fields import Number
-from dvap.documents.planning import ComparisonRequestSchema, within
-from dvap.documents.records import blank
+from dvap.documents.faults import refuse, shown, within
+from dvap.documents.schemas.fields import Number
+from dvap.documents.schemas.questions import ComparisonRequestSchema
+from dvap.documents.schemas.records import blank
 from dvap.errors import Fault, InvalidInstance
 from dvap.plan.figures import Breakdown, tidy, total_cost
 from dvap.problem import Json, Problem
@@ -17,7 +17,7 @@ _COLUMNS = ("model", "sense", "status", "objective", "bound", "gap", "breakdown"
 _AMOUNT = Number("An amount.", 1)
 
 
-def expand(request: Any) -> list[tuple[str, Json]]:
+def scenario_instances(request: Any) -> list[tuple[str, Json]]:
     """Each scenario's name and valid instance. Raises `InvalidInstance`."""
     data = ComparisonRequestSchema().read(request)
     base = dict(data["instance"])
@@ -43,7 +43,7 @@ def expand(request: Any) -> list[tuple[str, Json]]:
     return list(instances.items())
 
 
-def tabulate(results: Iterable[tuple[str, Json | None]]) -> Json:
+def comparison_table(results: Iterable[tuple[str, Json | None]]) -> Json:
     """The table, from each scenario's name and its result, or None where it has none."""
     rows = []
     for name, result in results:

@@ -4,11 +4,11 @@ from collections import defaultdict
 from typing import Any
 
 from dvap.documents import read_problem
-from dvap.documents.faults import refuse, shown
-from dvap.documents.planning import ScoreRequestSchema, within
-from dvap.documents.routes import Placed, RouteReader
+from dvap.documents.faults import refuse, shown, within
+from dvap.documents.route_reader import Placed, RouteReader
+from dvap.documents.schemas.questions import ScoreRequestSchema
 from dvap.documents.writer import write_score
-from dvap.plan.fleet import idle
+from dvap.plan.fleet import idle_routes
 from dvap.plan.score import score_fleet
 from dvap.problem import Json, Problem
 
@@ -22,7 +22,7 @@ def score(instance: Json, legs: list[Json]) -> Json:
     with within("#/instance"):
         problem = read_problem(instance)
     reader = _read(problem, request["legs"])
-    fleet = idle(problem) | reader.fleet
+    fleet = idle_routes(problem) | reader.fleet
     return write_score(score_fleet(problem, fleet), reader.place)
 
 

@@ -14,10 +14,15 @@ from dvap.plan.remainder import Remainder
 from dvap.plan.result import MarginalValues, Result, build_result
 from dvap.plan.verdict import Verdict, judge, stop_reason
 from dvap.problem import Json, Problem
-from dvap.questions.replan import revise
-from dvap.questions.scenarios import expand, tabulate
+from dvap.questions.replan import replan_instance
+from dvap.questions.scenarios import comparison_table, scenario_instances
 from dvap.solver import search, warm_up
 from dvap.solver.outcome import Outcome
+
+# What the check and the result take. More shortens the search; less risks the time limit.
+_REPORT_S = 0.01
+_REPORT_S_PER_MOVE = 6e-9  # of every group, lane and period: the reasons look at them all
+_REPORT_S_PER_RECORD = 2e-5  # a truck or a truckload
 
 
 @dataclass(frozen=True)
@@ -49,13 +54,13 @@ def solve(instance: Json, on_progress: Callable[[Progress], None] | None = None)
 
 def compare(instance: Json, scenarios: list[Json]) -> Json:
     """Solve an instance under each of the named changes in turn, and return the table."""
-    instances = expand({"instance": instance, "scenarios": scenarios})
-    return tabulate((name, solve(changed)) for name, changed in instances)
+    instances = scenario_instances({"instance": instance, "scenarios": scenarios})
+    return comparison_table((name, solve(changed)) for name, changed in instances)
 
 
 def replan(instance: Json, result: Json, changes: Json) -> tuple[Json, Json]:
     """Plan again from a period on. Return the new instance and its result, for the next re-plan."""
-    revised = revise(instance, result, changes)
+    revised = replan_instance(instance, result, changes)
     return revised, solve(revised)
 
 
@@ -138,6 +143,6 @@ class _Run:
 
 def _time_to_report(problem: Problem) -> float:
     """Seconds to keep back for the check and the result, with room for a busy machine."""
-    nodes = len(problem.groups) * len(problem.terminals) * problem.periods
-    trucks = len(problem.vehicles) + sum(load.count for load in problem.loads)
-    return 0.01 + 6e-9 * nodes * len(problem.terminals) + 2e-5 * trucks
+    moves = len(problem.groups) * len(problem.terminals) ** 2 * problem.periods
+    records = len(problem.vehicles) + sum(load.count for load in problem.loads)
+    return _REPORT_S + _REPORT_S_PER_MOVE * moves + _REPORT_S_PER_RECORD * records

@@ -5,14 +5,14 @@ from collections.abc import Iterator
 from flask import Blueprint, Response, abort, g
 
 from dvap.documents.limits import excess
-from dvap.documents.planning import ScoreRequestSchema
+from dvap.documents.schemas.questions import ScoreRequestSchema
 from dvap.errors import Fault, InvalidInstance
 from dvap.jobs.job import Task
 from dvap.jobs.store import UnknownJob
 from dvap.problem import Json
 from dvap.questions import score as scoring
-from dvap.questions.replan import revise
-from dvap.questions.scenarios import expand, tabulate
+from dvap.questions.replan import replan_instance
+from dvap.questions.scenarios import comparison_table, scenario_instances
 from dvap_service import intake
 from dvap_service.context import context
 from dvap_service.jobs import best_result
@@ -47,7 +47,7 @@ def replan(id: str) -> Response:
     if result["status"] == "no_solution":
         abort(409, "the job ran out of time before it had a plan")
     with intake.body() as changes:
-        revised = revise(store.instance(g.tenant, id), result, changes)
+        revised = replan_instance(store.instance(g.tenant, id), result, changes)
         return intake.accept(changes, [intake.task(revised)])
 
 
@@ -61,7 +61,7 @@ def score() -> Json:
 def _tasks(document: Json) -> Iterator[Task]:
     """Each scenario is stored whole, so together they are held to the size of one body."""
     size = 0
-    for name, instance in expand(document):
+    for name, instance in scenario_instances(document):
         task = intake.task(instance, name)
         size += len(task.instance)
         if detail := excess("body_bytes", size, "bytes of compressed scenarios"):
@@ -75,5 +75,5 @@ def _row(scenario: Json) -> Json:
         state = job.fields["state"]
     except UnknownJob:
         state, result = "deleted", None
-    row: Json = tabulate([(scenario["name"], result)])["scenarios"][0]
+    row: Json = comparison_table([(scenario["name"], result)])["scenarios"][0]
     return scenario | {"state": state} | row

@@ -3,7 +3,7 @@ from collections import Counter
 import pytest
 
 import dvap
-from dvap.documents.result import ResultSchema
+from dvap.documents.schemas.result import ResultSchema
 from harness.random_instances import random_instance
 from tests.support.cases import docks, group, legs_of, load, truck, week
 

@@ -6,8 +6,8 @@ import psutil
 import pytest
 
 from dvap.problem import Options
-from dvap.process.incumbent import Incumbent, figures
-from dvap.process.supervisor import Solver
+from dvap.process.best import BestSoFar, progress_of
+from dvap.process.supervisor import Supervisor
 from tests.support.service import freeze, hard, murty
 
 
@@ -39,18 +39,18 @@ def infeasible(left):
     ],
 )
 def test_a_second_attempt_keeps_the_better_plan(earlier, new, kept):
-    best = Incumbent(0.01, earlier)
-    best.hear(figures(new), new)
+    best = BestSoFar(0.01, earlier)
+    best.update(progress_of(new), new)
     assert best.result == kept
-    assert best.progress == figures(kept)
+    assert best.progress == progress_of(kept)
 
 
 def test_a_bound_alone_tightens_the_plan_and_is_news_only_when_it_proves_it():
-    best = Incumbent(0.01, None)
-    best.hear(figures(result(100, 120)), result(100, 120))
-    best.hear(figures(result(100, 110)), None)
+    best = BestSoFar(0.01, None)
+    best.update(progress_of(result(100, 120)), result(100, 120))
+    best.update(progress_of(result(100, 110)), None)
     assert (best.result, best.edition) == (result(100, 110), 1)
-    best.hear(figures(result(100, 100)), None)
+    best.update(progress_of(result(100, 100)), None)
     assert (best.result, best.edition) == (result(100, 100, status="optimal"), 2)
 
 
@@ -61,7 +61,7 @@ def test_a_solver_that_hangs_before_any_plan_ends_in_no_solution_and_harms_no_ot
         freeze(template.children()[0])
         return True
 
-    with Solver() as solver:
+    with Supervisor() as solver:
         (template,) = set(psutil.Process().children()) - others
         solver.ready()
         ending = solver.run(json.dumps(hard()).encode(), Options(time_limit_s=0.1), hang)

@@ -7,7 +7,7 @@ from copy import deepcopy
 import pytest
 
 import dvap
-from dvap.questions.scenarios import expand
+from dvap.questions.scenarios import scenario_instances
 from tests.support.cases import CLOCK, group, legs_of, load, truck, week
 
 ODD = [None, "", " ", 0, 1, 3, -1, 2.5, 1e300, True, [], [None], [[]], {}, {"id": None}, [{}]]
@@ -43,7 +43,7 @@ def comparison(_):
         "edit_loads": [{"id": "AB", "backlog_penalty": 1, "count": 2}],
         "remove_vehicles": ["P2"],
     }
-    return expand, [{"instance": BASE, "scenarios": [scenario]}]
+    return scenario_instances, [{"instance": BASE, "scenarios": [scenario]}]
 
 
 def replan(result):

@@ -3,8 +3,8 @@ import random
 import pytest
 
 import dvap
-from dvap.documents.result import ResultSchema
-from dvap.questions.replan import revise
+from dvap.documents.schemas.result import ResultSchema
+from dvap.questions.replan import replan_instance
 from harness.random_instances import random_instance
 from tests.support.cases import (
     CLOCK,
@@ -163,7 +163,7 @@ def test_a_truck_stays_out_of_service_until_a_delay_says_when_it_is_back():
         instance, result = dvap.replan(instance, result, news | {"period": 2})
         served.append(result["kpis"]["loads_served"])
     assert served == [2, 2, 3]
-    assert "before period 2" in faults(revise, instance, result, {"period": 1})["#/period"]
+    assert "before period 2" in faults(replan_instance, instance, result, {"period": 1})["#/period"]
 
 
 @pytest.mark.parametrize(
@@ -188,13 +188,15 @@ def test_a_truck_stays_out_of_service_until_a_delay_says_when_it_is_back():
 )
 def test_a_contradiction_is_named(news, pointer, detail):
     instance = week(horizon=CLOCK)
-    found = faults(revise, instance, dvap.solve(instance), {"period": 2} | news)
+    found = faults(replan_instance, instance, dvap.solve(instance), {"period": 2} | news)
     assert list(found) == [pointer]
     assert detail in found[pointer]
 
 
 def test_a_result_of_another_instance_is_refused():
-    found = faults(revise, week(loads=[load("AB", 2)]), dvap.solve(week()), {"period": 2})
+    found = faults(replan_instance, week(loads=[load("AB", 2)]), dvap.solve(week()), {"period": 2})
     assert "must leave in period 2" in found["#/result/itineraries/0/legs/0"]
-    found = faults(revise, week(), {"status": "no_solution", "itineraries": []}, {"period": 2})
+    found = faults(
+        replan_instance, week(), {"status": "no_solution", "itineraries": []}, {"period": 2}
+    )
     assert "no plan" in found["#/result"]

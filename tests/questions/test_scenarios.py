@@ -3,8 +3,8 @@ from copy import deepcopy
 import pytest
 
 import dvap
-from dvap.documents.planning import ComparisonSchema
-from dvap.questions.scenarios import expand, tabulate
+from dvap.documents.schemas.questions import ComparisonSchema
+from dvap.questions.scenarios import comparison_table, scenario_instances
 from tests.support.cases import docks, faults, group, load, truck, week
 
 # The one truck can carry both loads, the second 4 periods late and after an empty move back.
@@ -71,13 +71,13 @@ def test_each_kind_of_change_reaches_the_solve(change, objective):
 def test_removing_a_truck_without_a_plate_renames_no_other():
     base = week(vehicles=[{"group": "own", "terminal": "A", "period": 1, "count": 3}])
     scenario = {"name": 7, "remove_vehicles": ["own-2"], "options": {"time_limit_s": 5}}
-    [(name, instance)] = expand({"instance": base, "scenarios": [scenario]})
+    [(name, instance)] = scenario_instances({"instance": base, "scenarios": [scenario]})
     assert (name, instance["options"]) == ("7", {"gap": 0, "time_limit_s": 5})
     assert instance["vehicles"] == [truck("own-1", "A"), truck("own-3", "A")]
 
 
 def test_a_scenario_without_a_result_keeps_its_row():
-    table = tabulate([("failed", None)])
+    table = comparison_table([("failed", None)])
     assert {key for key, value in table["scenarios"][0].items() if value is not None} == {"name"}
     assert ComparisonSchema().validate(table) == {}
 

@@ -8,8 +8,8 @@ import time
 from dvap.jobs.queue import Queue
 from dvap.jobs.store import Lease, News, Store, StoreUnavailable
 from dvap.problem import Json
-from dvap.process.incumbent import Incumbent, figures
-from dvap.process.supervisor import Ending, Solver
+from dvap.process.best import BestSoFar, progress_of
+from dvap.process.supervisor import Ending, Supervisor
 
 _NOT_OURS = "solve dropped: the job was cancelled, deleted or given to another worker"
 
@@ -25,7 +25,7 @@ class Attempt:
         fields = lease.job.fields
         self._about = {"job_id": fields["id"], "attempt": int(fields["attempts"])}
 
-    def run(self, solver: Solver) -> None:
+    def run(self, solver: Supervisor) -> None:
         lease = self._lease
         log.info("solve started", extra=self._about)
         ending = solver.run(
@@ -46,7 +46,7 @@ class Attempt:
             extra=self._about | {"stop_reason": ending.stop_reason, "cause": ending.error},
         )
 
-    def _go_on(self, best: Incumbent) -> bool:
+    def _go_on(self, best: BestSoFar) -> bool:
         if self._stopping.is_set():
             return False
         if time.monotonic() < self._quiet_until:
@@ -65,7 +65,7 @@ class Attempt:
 
     def _settle(self, ending: Ending) -> str:
         store, lease = self._store, self._lease
-        news = News(ending.result and figures(ending.result), ending.result)
+        news = News(ending.result and progress_of(ending.result), ending.result)
         if ending.crashed:
             heard, message = store.retry(lease, news, str(ending.error)), "solver crashed"
         elif ending.stop_reason == "cancelled":

@@ -15,7 +15,7 @@ from celery.exceptions import SecurityWarning
 from dvap.jobs.queue import BELL, Queue
 from dvap.jobs.settings import Settings
 from dvap.jobs.store import Store, StoreUnavailable
-from dvap.process.supervisor import Solver
+from dvap.process.supervisor import Supervisor
 from dvap_worker.attempt import Attempt
 from dvap_worker.reaper import Reaper
 from dvap_worker.webhooks import Courier
@@ -29,7 +29,7 @@ def run(settings: Settings) -> None:
     name, stopping = uuid.uuid4().hex, threading.Event()
     reaper, courier = Reaper(store, queue, name, settings.lease_s), Courier(store, settings)
 
-    with Solver(settings.solver_memory_mb) as solver:
+    with Supervisor(settings.solver_memory_mb) as solver:
 
         @queue.celery.task(name=BELL)
         def solve() -> None:

@@ -5,13 +5,13 @@ from typing import Any
 from marshmallow import Schema
 
 from dvap.documents import InstanceSchema
-from dvap.documents.planning import (
+from dvap.documents.schemas.questions import (
     ComparisonRequestSchema,
     ReplanSchema,
     ScoreRequestSchema,
     ScoreSchema,
 )
-from dvap.documents.result import ResultSchema, ValidationSchema
+from dvap.documents.schemas.result import ResultSchema, ValidationSchema
 from dvap.problem import Json
 from dvap_service.intake import KEY_PATTERN
 from dvap_service.jobs import MAX_PAGE, MAX_WAIT_S, PAGE

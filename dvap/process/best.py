@@ -10,20 +10,20 @@ from dvap.plan.result import build_result
 from dvap.plan.verdict import judge_again, without_plan
 from dvap.problem import Json
 
-FIGURES = ("objective", "bound", "gap")
+PROGRESS_FIGURES = ("objective", "bound", "gap")
 
 
-class Incumbent:
+class BestSoFar:
     """`result` is the best result so far and `progress` its figures; both start as None."""
 
     def __init__(self, target_gap: float, earlier: Json | None) -> None:
         self._target_gap, self._earlier = target_gap, earlier
         self._own: Json | None = None
         self.result = earlier
-        self.progress = earlier and figures(earlier)
+        self.progress = earlier and progress_of(earlier)
         self.edition = 0  # grows when `result` changes in more than its bound and gap
 
-    def hear(self, progress: Json, result: Json | None) -> None:
+    def update(self, progress: Json, result: Json | None) -> None:
         """Take in this attempt's figures, with their result if its plan is new."""
         before = self.result and self.result["status"]
         own = self._own = result or self._own
@@ -36,10 +36,10 @@ class Incumbent:
         if self.result is None:
             self.progress = progress
             return
-        self.progress = figures(self.result) | {"seconds": progress["seconds"]}
+        self.progress = progress_of(self.result) | {"seconds": progress["seconds"]}
         self.edition += result is not None or self.result["status"] != before
 
-    def run_out(self, instance: bytes, seconds: float) -> None:
+    def stop_at_deadline(self, instance: bytes, seconds: float) -> None:
         """The solver was stopped at its deadline. Make sure that there is a result to say so."""
         # Imported late, so that the solver can start to warm up before the schemas are loaded.
         from dvap.documents import read_problem
@@ -50,7 +50,7 @@ class Incumbent:
             problem = read_problem(json.loads(instance))
             self.result = write_result(build_result(problem, verdict, seconds))
         self.result = self.result | {"stats": write_stats(seconds)}
-        self.progress = figures(self.result)
+        self.progress = progress_of(self.result)
 
     def _bounded(self, result: Json, *bounds: float | None) -> Json:
         """`result` with the tightest of `bounds`. One that its plan disproves is left out."""
@@ -62,8 +62,10 @@ class Incumbent:
         return result | {"bound": verdict.bound, "gap": verdict.gap, "status": verdict.status}
 
 
-def figures(result: Json) -> Json:
-    return {name: result[name] for name in FIGURES} | {"seconds": result["stats"]["solve_seconds"]}
+def progress_of(result: Json) -> Json:
+    return {name: result[name] for name in PROGRESS_FIGURES} | {
+        "seconds": result["stats"]["solve_seconds"]
+    }
 
 
 def _maximises(result: Json) -> bool:

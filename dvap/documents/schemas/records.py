@@ -6,8 +6,8 @@ from typing import Any
 from marshmallow import Schema, ValidationError, fields, pre_load
 
 from dvap.documents.faults import MAX_FAULTS, flatten, refuse, shown, unknown
-from dvap.documents.fields import Described
 from dvap.documents.limits import excess
+from dvap.documents.schemas.fields import Described
 
 
 def blank(value: object) -> bool:

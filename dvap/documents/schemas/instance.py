@@ -1,4 +1,4 @@
-"""The instance, field by field. What depends on several fields is in `checks`."""
+"""The instance, field by field. What depends on several fields is in `consistency`."""
 
 import json
 from collections.abc import Mapping
@@ -8,11 +8,11 @@ from urllib.parse import urlsplit
 from marshmallow import ValidationError
 
 from dvap.documents.faults import shown
-from dvap.documents.fields import Choice, Described, Flag, Number, Text, Time, Whole
-from dvap.documents.legs import EarlierPlanSchema
 from dvap.documents.limits import MAX_MONEY, MAX_TRAVEL_PERIODS, excess
-from dvap.documents.records import ListOf, Part, Record, Records
-from dvap.documents.tables import ByPeriod, LaneTable
+from dvap.documents.schemas.fields import Choice, Described, Flag, Number, Text, Time, Whole
+from dvap.documents.schemas.legs import EarlierPlanSchema
+from dvap.documents.schemas.records import ListOf, Part, Record, Records
+from dvap.documents.schemas.tables import ByPeriod, LaneTable
 from dvap.problem import MODELS
 
 _PENALTY = Number("A penalty.", 150, allow_none=False)

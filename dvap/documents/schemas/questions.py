@@ -1,7 +1,6 @@
 """The requests and answers of a comparison, a re-plan and a score."""
 
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from copy import copy
 from typing import Any
 
@@ -9,8 +8,8 @@ from marshmallow import Schema, ValidationError, fields, missing
 from marshmallow.validate import Length, OneOf
 
 from dvap.documents.faults import shown
-from dvap.documents.fields import Choice, Number, Text, Time, Whole
-from dvap.documents.instance import (
+from dvap.documents.schemas.fields import Choice, Number, Text, Time, Whole
+from dvap.documents.schemas.instance import (
     EnvelopeSchema,
     GroupSchema,
     InstanceSchema,
@@ -19,9 +18,9 @@ from dvap.documents.instance import (
     TerminalSchema,
     VehicleSchema,
 )
-from dvap.documents.legs import TRUCK, OwnLegSchema, SetbacksSchema
-from dvap.documents.records import ListOf, Part, Record, Records
-from dvap.documents.result import (
+from dvap.documents.schemas.legs import TRUCK, OwnLegSchema, SetbacksSchema
+from dvap.documents.schemas.records import ListOf, Part, Record, Records
+from dvap.documents.schemas.result import (
     STATUSES,
     BreakdownSchema,
     KpisSchema,
@@ -30,8 +29,7 @@ from dvap.documents.result import (
     many,
     one,
 )
-from dvap.documents.tables import ByPeriod
-from dvap.errors import Fault, InvalidInstance
+from dvap.documents.schemas.tables import ByPeriod
 from dvap.plan.rules import RULES
 from dvap.problem import MODELS
 
@@ -44,16 +42,6 @@ _INSTANCE = {
     "vehicles": [{"id": "FKT2A41", "group": "own", "terminal": "SAO", "period": 1}],
     "loads": [{"id": "CTE-1001", "from": "SAO", "to": "RIO", "period": 2}],
 }
-
-
-@contextmanager
-def within(base: str) -> Iterator[None]:
-    """Point the faults of a document at its place, `base`, in a larger one."""
-    try:
-        yield
-    except InvalidInstance as error:
-        faults = (Fault(base + fault.pointer[1:], fault.detail) for fault in error.faults)
-        raise InvalidInstance(faults) from None
 
 
 class _Instance(Part):

@@ -1,7 +1,7 @@
 """Legs that come in: a dispatcher's own, and those of the plan that a re-plan starts from."""
 
-from dvap.documents.fields import Choice, Flag, Text, Time, Whole
-from dvap.documents.records import ListOf, Record, Records
+from dvap.documents.schemas.fields import Choice, Flag, Text, Time, Whole
+from dvap.documents.schemas.records import ListOf, Record, Records
 
 _IGNORED = "Ignored; allowed so that a result's legs can be sent as they are."
 _TIME = "2026-03-02T14:00:00-03:00"

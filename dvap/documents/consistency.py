@@ -8,7 +8,7 @@ import numpy as np
 
 from dvap.documents.faults import pointer, shown, unknown
 from dvap.documents.limits import excess
-from dvap.documents.records import blank
+from dvap.documents.schemas.records import blank
 from dvap.errors import Fault
 from dvap.problem import Json
 from dvap.problem.timing import elapsed
@@ -20,7 +20,7 @@ def period_length(horizon: Json) -> timedelta:
     return timedelta(seconds=round(horizon["period_hours"] * 3600))
 
 
-class Checks:
+class Consistency:
     """`data` is what the schema could read of `document`."""
 
     def __init__(self, data: Json, document: Json) -> None:

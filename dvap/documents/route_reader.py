@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from dvap.documents.faults import MAX_FAULTS, pointer, refuse, shown, unknown
 from dvap.errors import Fault
-from dvap.plan.fleet import Fleet, past
+from dvap.plan.fleet import Fleet, past_routes
 from dvap.plan.rules import Breach, breaches
 from dvap.problem import Earlier, Json, Move, Problem, Route, timing
 
@@ -150,7 +150,7 @@ class RouteReader:
 
     def impossible(self, problem: Problem, at: str) -> Iterator[Fault]:
         """The rules that the legs which have left break."""
-        for breach in breaches(problem, past(problem), final=False):
+        for breach in breaches(problem, past_routes(problem), final=False):
             yield Fault(self.place(breach) or at, f"what has left breaks a rule: {breach.detail}")
 
 
