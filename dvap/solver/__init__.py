@@ -1,6 +1,6 @@
-"""The search for the best plan: the only package that imports python-mip."""
+"""From a problem to its best plan and a bound: the only package that imports python-mip."""
 
-from dvap.solver.search import search
+from dvap.solver.solving import optimise
 from dvap.solver.warming import warm_up
 
-__all__ = ["search", "warm_up"]
+__all__ = ["optimise", "warm_up"]

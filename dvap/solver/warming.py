@@ -5,13 +5,11 @@ from functools import cache
 import numpy as np
 
 from dvap.problem import MODELS, Group, Load, Problem, Terminal, Vehicle
-from dvap.solver.core import Core
-from dvap.solver.engine import choose
-from dvap.solver.greedy import greedy
-from dvap.solver.network import build
-from dvap.solver.pricing import all_values
-from dvap.solver.relaxation import Relaxation
-from dvap.solver.rounding import dive
+from dvap.solver.networks.grid import GridTranslation
+from dvap.solver.networks.translation import Translation
+from dvap.solver.search.engine import choose
+from dvap.solver.search.relaxation import Relaxation
+from dvap.solver.search.rounding import dive, greedy
 
 
 @cache
@@ -28,11 +26,15 @@ def warm_up() -> None:
         vehicles=(Vehicle("V", 0, 0, 0),),
         loads=(Load("L", 0, 1, 0, 0, 1, False, np.zeros(2)),),
     )
-    net, _ = build(problem)
-    relaxation = Relaxation(net, -net.shortfall_cost)
+    _exercise(GridTranslation(problem))
+    choose("cbc")
+
+
+def _exercise(translation: Translation) -> None:
+    net = translation.network
+    relaxation = Relaxation(net, -net.rows.shortfall_cost)
     greedy(relaxation, np.inf)
     relaxation.step()
     dive(relaxation, np.inf)
-    Core(relaxation, 1.0, 1)
-    all_values(net, relaxation.price)
-    choose("cbc")
+    net.near(relaxation.price, relaxation.supply, 1.0, 1)
+    translation.values(relaxation.price)

@@ -16,7 +16,7 @@ import numpy as np
 from mip import OptimizationStatus as Status
 
 from dvap.errors import SolverUnavailable
-from dvap.problem import Bools, Floats, Ints
+from dvap.problem.arrays import Bools, Floats, Ints
 
 _SOLVERS = {"cbc": mip.CBC, "gurobi": mip.GUROBI}
 _MUTING = threading.Lock()

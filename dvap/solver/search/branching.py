@@ -10,8 +10,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dvap.problem import Bools, Floats, Ints
-from dvap.solver.engine import Linear, Program
+from dvap.problem.arrays import Bools, Floats, Ints
+from dvap.solver.search.engine import Linear, Program
+
+_WHOLE = 1e-6  # a value this near to a whole number is one
+_UP_FIRST = 0.3  # from this fraction on. Rounding up settles more, and so finds a plan sooner
+_PRIOR = 0.1  # how many observations the other columns' gains count for in a column's own
 
 
 class _Node(NamedTuple):
@@ -58,7 +62,7 @@ def minimise(
             gains.learn(parent, bound)
         if bound >= cutoff:
             continue
-        fractional = np.flatnonzero(np.abs(x - x.round()) > 1e-6)
+        fractional = np.flatnonzero(np.abs(x - x.round()) > _WHOLE)
         if not len(fractional):
             if program.cost @ x.round() < cutoff and not program.broken(x.round()).any():
                 found(x.round().astype(np.int64))
@@ -66,16 +70,11 @@ def minimise(
             unresolved = min(unresolved, bound)
             continue
         # One more unit of these columns would by itself lift the bound to the cutoff.
-        frozen = np.flatnonzero(
-            (solution.bound + solution.reduced_cost >= cutoff) & (upper > lower)
-        )
-        frozen = np.setdiff1d(frozen, fractional, assume_unique=True)
+        too_dear = (solution.bound + solution.reduced_cost >= cutoff) & (upper > lower)
+        frozen = np.setdiff1d(np.flatnonzero(too_dear), fractional, assume_unique=True)
         column = gains.best(fractional, x, program.decisive)
-        node, other = (
-            _Node(bound, -count, parent, frozen, column, up, x[column])
-            for up in (x[column] % 1 >= 0.3, x[column] % 1 < 0.3)
-        )
-        heappush(waiting, other)
+        node = _Node(bound, -count, parent, frozen, column, x[column] % 1 >= _UP_FIRST, x[column])
+        heappush(waiting, node._replace(up=not node.up))
     return min(cutoff, unresolved, *(open_.bound for open_ in (node, *waiting[:1]) if open_))
 
 
@@ -109,6 +108,7 @@ class _Gains:
         if decisive[columns].any():
             columns = columns[decisive[columns]]
         usual = (self._total.sum(axis=1) + 1e-9) / (self._count.sum(axis=1) + 1)
-        down, up = (self._total[:, columns] + usual[:, None] / 10) / (self._count[:, columns] + 0.1)
+        total = self._total[:, columns] + _PRIOR * usual[:, None]
+        down, up = total / (self._count[:, columns] + _PRIOR)
         part = x[columns] % 1
         return int(columns[np.argmax(down * part * up * (1 - part))])

@@ -1,0 +1,1 @@
+"""The problem as networks for the search. `translation.py` has what each must offer."""

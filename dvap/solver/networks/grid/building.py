@@ -1,0 +1,155 @@
+"""From the problem to the grid."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from dvap.problem import Bools, Floats, Group, Ints, Problem
+from dvap.solver.networks.grid.fleets import find_fleets
+from dvap.solver.networks.grid.lanes import latest_start, useful_lanes
+from dvap.solver.networks.grid.layout import Grid
+from dvap.solver.search.network import Rows
+
+
+@dataclass(frozen=True)
+class Names:
+    """What the network's indices stand for in the problem."""
+
+    fleet_of_group: list[int]
+    hired_group: list[int]  # [fleet]
+    vehicle_group: list[int]
+    vehicles: list[list[int]]  # [source]
+    stranded: list[int]
+    dock_row: Ints  # [terminal, period]
+
+
+def build(problem: Problem) -> tuple[Grid, Rows, Names]:
+    """Trucks that cannot reach their `end_at` get no source."""
+    n, periods, loads = len(problem.terminals), problem.periods, problem.loads
+    travel = np.array(problem.travel, np.int64, order="C")
+    origin = np.array([load.origin for load in loads], np.int64)
+    destination = np.array([load.destination for load in loads], np.int64)
+
+    fleets, fleet_of_group, fleet_of_vehicle = find_fleets(problem, origin, destination)
+    groups = [problem.groups[fleet.group] for fleet in fleets]
+    may_end = np.array([g.may_end for g in groups], bool).reshape(-1, n)
+    empty_cost = np.array([np.where(g.allowed, g.empty_cost, np.inf) for g in groups])
+    empty_cost = empty_cost.reshape(-1, n, n)
+    carry_cost = np.array([fleet.carry_cost for fleet in fleets]).reshape(len(fleets), len(loads))
+    hire_cost = np.array([fleet.hire_cost for fleet in fleets], float)
+    capped = np.array([g.max_hires is not None for g in groups], bool) & np.isfinite(hire_cost)
+
+    load, period, delay_cost = _pickups(problem, origin)
+    arrival = np.minimum(period + travel[origin[load], destination[load]], periods)
+    tail = period * n + origin[load]
+    rows, dock_row, hire_row = _rows(problem, groups, capped, load, (destination[load], arrival))
+    entries, stranded = _entries(problem, travel, groups, fleet_of_vehicle)
+    source_fleet, source_terminal, source_period = np.array([*entries], np.int64).reshape(-1, 3).T
+    useful = useful_lanes(travel, empty_cost, may_end, np.where(capped, np.inf, hire_cost))
+    lanes = _ordered_lanes(travel, periods, empty_cost, useful)
+
+    grid = Grid(
+        periods=periods,
+        travel=travel,
+        may_end=may_end,
+        empty_cost=empty_cost,
+        carry_cost=carry_cost,
+        hire_cost=hire_cost,
+        hire_row=hire_row,
+        lanes_into=lanes.into,
+        lane_back=lanes.back,
+        lane_cost=lanes.cost,
+        departures_at=np.searchsorted(tail, np.arange(periods * n + 1)),
+        load=load,
+        tail=tail,
+        head=arrival * n + destination[load],
+        delay_cost=delay_cost,
+        dock_row=dock_row[destination[load], arrival],
+        sources_of=np.searchsorted(source_fleet, np.arange(len(fleets) + 1)),
+        source_fleet=source_fleet.copy(),
+        source_node=source_period * n + source_terminal,
+        trucks=np.array([len(vehicles) for vehicles in entries.values()], np.int64),
+        no_row=len(rows.limit),
+    )
+    names = Names(
+        fleet_of_group=fleet_of_group,
+        hired_group=[fleet.group for fleet in fleets],
+        vehicle_group=[vehicle.group for vehicle in problem.vehicles],
+        vehicles=list(entries.values()),
+        stranded=stranded,
+        dock_row=dock_row[:, :periods],
+    )
+    return grid, rows, names
+
+
+def _pickups(problem: Problem, origin: Ints) -> tuple[Ints, Ints, Floats]:
+    """Return the load, period and backlog penalty of each departure, by period and origin."""
+    loads, t = problem.loads, np.arange(problem.periods)[:, None]
+    waiting = t >= np.array([load.first for load in loads], np.int64)  # [period, load]
+    window = waiting & (t <= np.array([load.last for load in loads], np.int64))
+    penalty = np.array([load.backlog_penalty for load in loads]).reshape(-1, problem.periods).T
+    paid = np.zeros(window.shape)
+    np.cumsum((penalty * waiting)[:-1], axis=0, out=paid[1:])
+    by_origin = np.argsort(origin, kind="stable")
+    period, rank = np.nonzero(window[:, by_origin])
+    load = by_origin[rank]
+    return load, period, paid[period, load]
+
+
+def _rows(
+    problem: Problem, groups: list[Group], capped: Bools, load: Ints, arrives: tuple[Ints, Ints]
+) -> tuple[Rows, Ints, Ints]:
+    """The loads, the docks that can fill, and the capped hires; and each dock's and fleet's row.
+
+    `arrives` is the terminal and period of each departure's arrival.
+    """
+    loads, periods = problem.loads, problem.periods
+    count = np.array([k.count for k in loads], np.int64)
+    arrivals = np.zeros((len(problem.terminals), periods + 1), np.int64)
+    np.add.at(arrivals, arrives, count[load])
+    can_fill = problem.capacity < arrivals[:, :periods]
+    hires = [groups[fleet].max_hires for fleet in np.flatnonzero(capped)]
+    limit = np.r_[count, problem.capacity[can_fill], hires].astype(np.int64)
+
+    dock_row, hire_row = np.full(arrivals.shape, len(limit)), np.full(len(groups), len(limit))
+    dock_row[:, :periods][can_fill] = len(loads) + np.arange(can_fill.sum())
+    hire_row[capped] = len(limit) - len(hires) + np.arange(len(hires))
+    shortfall_cost, required = np.zeros(len(limit)), np.zeros(len(limit), bool)
+    shortfall_cost[: len(loads)] = [k.unserved_penalty for k in loads]
+    required[: len(loads)] = [k.required for k in loads]
+    return Rows(limit, shortfall_cost, required), dock_row, hire_row
+
+
+def _entries(
+    problem: Problem, travel: Ints, groups: list[Group], fleet_of_vehicle: list[int]
+) -> tuple[dict[tuple[int, int, int], list[int]], list[int]]:
+    """The vehicles by fleet, terminal and period, in that order; and those that are stranded."""
+    entries: dict[tuple[int, int, int], list[int]] = {}
+    stranded = []
+    latest = [latest_start(travel, problem.periods, group) for group in groups]
+    for v, (vehicle, fleet) in enumerate(zip(problem.vehicles, fleet_of_vehicle, strict=True)):
+        if vehicle.period > latest[fleet][vehicle.terminal]:
+            stranded.append(v)
+        else:
+            entries.setdefault((fleet, vehicle.terminal, vehicle.period), []).append(v)
+    return dict(sorted(entries.items())), stranded
+
+
+class _Lanes(NamedTuple):
+    """As in `Grid`."""
+
+    into: Ints
+    back: Ints
+    cost: Floats
+
+
+def _ordered_lanes(travel: Ints, periods: int, cost: Floats, useful: Bools) -> _Lanes:
+    fleets, n, _ = cost.shape
+    terminals = np.arange(n)
+    back = np.minimum(travel, periods) * n + terminals - terminals[:, None]
+    nearest = np.argsort(back, axis=0)  # [rank, to] -> from
+    fleet, to, rank = np.nonzero(useful[:, nearest, terminals].transpose(0, 2, 1))
+    origin = nearest[rank, to]
+    into = np.searchsorted(fleet * n + to, np.arange(fleets * n + 1))
+    return _Lanes(into, back[origin, to], cost[fleet, origin, to])

@@ -1,0 +1,122 @@
+"""Whole trucks, one after another, on the rows that are left."""
+
+import time
+
+import numpy as np
+
+from dvap.problem import Floats, Ints
+from dvap.solver.compiled import borrowing, compiled
+from dvap.solver.networks.grid.layout import DEPARTURE, EMPTY, HEAD, STEP_COLUMNS, TAIL, Grid
+from dvap.solver.networks.grid.pricing import backward, follow, open_with, tolls
+from dvap.solver.networks.grid.steps import Week, from_weeks, list_rows
+from dvap.solver.search.paths import Paths
+from dvap.solver.search.rounding import take_rows
+
+_SURE_STEPS = 2e8  # about a tenth of a second's work, which is done whatever the clock says
+_NO_LOAD = -1
+
+
+class Greedy:
+    """Takes trucks from `supply` and rows from `limit`. `no_row` has a price and a limit too."""
+
+    def __init__(self, grid: Grid, price: Floats, limit: Ints, supply: Ints, deadline: float):
+        self._grid, self._price, self._limit, self._supply = grid, price, limit, supply
+        self._deadline = deadline
+        steps_for_a_truck = grid.periods * grid.travel.size + 10 * len(grid.load)
+        self._sure_trucks = _SURE_STEPS / steps_for_a_truck
+        self._steps = np.empty((grid.periods, STEP_COLUMNS), np.int64)
+        self._weeks: list[Week] = []
+        self._counts: list[int] = []
+
+    def paths(self) -> Paths:
+        grid, at_hand = self._grid, len(self._grid.trucks)
+        for source in np.flatnonzero(self._supply[:at_hand]).tolist():
+            self._fill(source, grid.source_fleet[source], grid.source_node[source], _NO_LOAD)
+        if self._supply[at_hand:].any():
+            loads, opening = np.unique(grid.load, return_index=True)
+            for load in loads[opening.argsort()].tolist():
+                self._hire_for(load)
+        return from_weeks(grid, self._weeks)._replace(flow=np.array(self._counts, float))
+
+    def _hire_for(self, load: int) -> None:
+        if self._limit[load]:
+            cost = self._grid.hire_cost + self._grid.carry_cost[:, load] + self._price[load]
+            for fleet in cost.argsort(kind="stable")[: (cost < 0).sum()].tolist():
+                self._fill(len(self._grid.trucks) + load, fleet, 0, load)
+
+    def _fill(self, source: int, fleet: int, node: int, load: int) -> None:
+        grid, limit, supply = self._grid, self._limit, self._supply
+        hire_row = grid.no_row if load == _NO_LOAD else grid.hire_row[fleet]
+        while supply[source] and limit[hire_row] and (load == _NO_LOAD or limit[load]):
+            if len(self._weeks) > self._sure_trucks and time.monotonic() > self._deadline:
+                return
+            size, count = _route(
+                grid, fleet, node, load, hire_row, supply[source], self._price, limit, self._steps
+            )
+            if not count:
+                return
+            self._weeks.append(Week(source, fleet, self._steps[:size].tolist()))
+            self._counts.append(count)
+            supply[source] -= count
+
+
+@compiled
+def _route(
+    grid: Grid,
+    fleet: int,
+    at: int,
+    load: int,
+    hire_row: int,
+    most: int,
+    price: Floats,
+    limit: Ints,
+    steps: Ints,
+) -> tuple[int, int]:
+    """Find the best path from node `at`, or with a `load`, for a truck that is hired to take it.
+
+    Takes the rows of up to `most` trucks on it. Returns the number of `steps`, and of trucks.
+    """
+    value, offered = np.empty((grid.periods + 1) * len(grid.travel)), np.empty(len(limit))
+    rows, size = np.empty(2 * len(steps) + 1, np.int64), 0
+    # A cheapest path may take a load more often than it is there: then go on from that step.
+    while True:
+        for row in range(len(limit)):
+            offered[row] = price[row] if limit[row] else np.inf
+        toll, begin = tolls(grid, offered), size
+        backward(grid, fleet, at // len(grid.travel), toll, value)
+        if load != _NO_LOAD and not size:
+            opening = _paying_departure(grid, fleet, load, toll, value)
+            if opening == EMPTY:
+                return 0, 0
+            open_with(grid, opening, steps)
+            size, at = 1, steps[0, HEAD]
+        end = size + follow(grid, fleet, at, toll, value, steps[size:])
+        size = begin + _take_steps(grid, steps[begin:end], rows, limit)
+        if size == end:
+            break
+        at = steps[size, TAIL]
+    if hire_row != grid.no_row:
+        limit[hire_row] -= 1
+    used = list_rows(grid, steps[:size], hire_row, rows)
+    return size, 1 + take_rows(rows[:used], most - 1, limit)
+
+
+@borrowing
+def _paying_departure(grid: Grid, fleet: int, load: int, toll: Floats, value: Floats) -> int:
+    """The load's best departure for a new truck, or EMPTY if none pays for the hire."""
+    best, least = EMPTY, -grid.hire_cost[fleet] - grid.carry_cost[fleet, load]
+    for d in range(len(toll)):
+        if grid.load[d] == load and toll[d] + value[grid.head[d]] < least:
+            best, least = d, toll[d] + value[grid.head[d]]
+    return best
+
+
+@borrowing
+def _take_steps(grid: Grid, steps: Ints, rows: Ints, limit: Ints) -> int:
+    """Take the rows of one truck's steps, and count them up to the first that does not fit."""
+    for count in range(len(steps)):
+        if steps[count, DEPARTURE] != EMPTY:
+            used = list_rows(grid, steps[count : count + 1], grid.no_row, rows)
+            if not take_rows(rows[:used], 1, limit):
+                return count
+    return len(steps)

@@ -1,0 +1,54 @@
+"""Which empty moves are worth looking at."""
+
+import numpy as np
+
+from dvap.problem import Bools, Floats, Group, Ints
+from dvap.solver.compiled import compiled
+
+# Looking for dominated lanes takes fleets x terminals^3 steps, too long past this many.
+_PRUNING_STEPS = 1e9
+
+
+def latest_start(travel: Ints, periods: int, group: Group) -> Ints:
+    """The last period in which a truck at each terminal can still reach its `end_at`, or -1.
+
+    Empty moves need no dock and no load, so this does not depend on the other trucks.
+    """
+    home = group.may_end | group.allowed[:, group.may_end].any(axis=1)
+    latest = np.where(home, periods - 1, -1)
+    while not home.all():
+        further = np.maximum(latest, np.where(group.allowed, latest - travel, -1).max(axis=1))
+        if (further == latest).all():
+            break
+        latest = further
+    return latest
+
+
+def useful_lanes(travel: Ints, cost: Floats, may_end: Bools, free_hire: Floats) -> Bools:
+    """Mark the empty lanes that some best plan may need: [fleet, from, to].
+
+    A lane is not needed if it costs more than a hire and the truck may stay where it is: a hired
+    truck can do the rest of its work. Nor if two shorter lanes get there as soon and as cheaply,
+    unless it can be the last move home, which alone may begin in the last period.
+    """
+    useful = np.isfinite(cost) & ~((cost > free_hire[:, None, None]) & may_end[:, :, None])
+    if cost.size * len(travel) <= _PRUNING_STEPS:
+        detour = _cheapest_detours(np.array(travel, np.int64, order="C"), cost)
+        useful &= (cost < detour) | (~may_end[:, :, None] & may_end[:, None, :])
+    return useful
+
+
+@compiled
+def _cheapest_detours(travel: Ints, cost: Floats) -> Floats:
+    fleets, n, _ = cost.shape
+    detour = np.full((fleets, n, n), np.inf)
+    for f in range(fleets):
+        for i in range(n):
+            for k in range(n):
+                first, time = cost[f, i, k], travel[i, k]
+                if first < np.inf:
+                    for j in range(n):
+                        both = first + cost[f, k, j]
+                        in_time = time + travel[k, j] <= travel[i, j]
+                        detour[f, i, j] = min(detour[f, i, j], both if in_time else np.inf)
+    return detour

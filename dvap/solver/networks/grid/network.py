@@ -1,0 +1,79 @@
+"""The grid, as the search sees it."""
+
+from copy import copy
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from dvap.problem import Floats, Ints
+from dvap.solver.networks.amounts import common_step, typical
+from dvap.solver.networks.grid.greedy import Greedy
+from dvap.solver.networks.grid.layout import Grid
+from dvap.solver.networks.grid.near import NearArcs
+from dvap.solver.networks.grid.pricing import cheapest_paths
+from dvap.solver.networks.grid.steps import from_steps, from_weeks
+from dvap.solver.search.network import Cheapest, Rows, Sources
+from dvap.solver.search.paths import Paths, joined, with_flow
+
+
+class GridNetwork:
+    def __init__(self, grid: Grid, rows: Rows) -> None:
+        self.grid, self.rows, self.fleets = grid, rows, len(grid.hire_cost)
+        hiring, loads = np.isfinite(grid.hire_cost).any(), grid.carry_cost.shape[1]
+        self.sources = Sources(grid.trucks, grid.source_fleet, np.arange(loads if hiring else 0))
+        self.no_paths = from_weeks(grid, [])
+        self._costs = grid.carry_cost, grid.lane_cost, grid.hire_cost, grid.delay_cost
+        self._values = np.empty((self.fleets, (grid.periods + 1) * len(grid.travel)))  # scratch
+
+    @cached_property
+    def typical_cost(self) -> float:
+        return typical(self._costs, self.rows.shortfall_cost)
+
+    @cached_property
+    def cost_step(self) -> float:
+        return common_step([*self._costs, self.rows.shortfall_cost])
+
+    def cheapest(self, price: Floats, supply: Ints) -> Cheapest:
+        return Cheapest(*cheapest_paths(self.grid, padded(price), supply, self._values))
+
+    def near(self, price: Floats, supply: Ints, reach: float, most: int) -> NearArcs:
+        return NearArcs(self.grid, padded(price), self.cheapest(price, supply).least, reach, most)
+
+    def one_by_one(self, price: Floats, limit: Ints, supply: Ints, deadline: float) -> Paths:
+        left = supply.copy()
+        paths = Greedy(self.grid, padded(price), np.append(limit, 1), left, deadline).paths()
+        left[len(self.grid.trucks) :] = 0
+        if not left.any():
+            return paths
+        idle = self.cheapest(np.full(len(limit), np.inf), left).paths
+        return joined(paths, with_flow(idle, left.astype(float)))
+
+    def costed(self, paths: Paths) -> Paths:
+        source, fleet, _, flow, _, _, first_step, steps = paths
+        return from_steps(self.grid, source, fleet, flow, first_step, steps)
+
+    def with_bonus(self, fleet: Ints, row: Ints, bonus: Floats) -> Self:
+        carry_cost, other = self.grid.carry_cost.copy(), copy(self)
+        is_load = row < carry_cost.shape[1]
+        carry_cost[fleet[is_load], row[is_load]] -= bonus[is_load]
+        other.grid = self.grid._replace(carry_cost=carry_cost)
+        return other
+
+    def costless(self, rows: Rows) -> Self:
+        def free(cost: Floats) -> Floats:
+            return np.where(np.isfinite(cost), 0.0, np.inf)
+
+        grid = self.grid._replace(
+            empty_cost=free(self.grid.empty_cost),
+            carry_cost=free(self.grid.carry_cost),
+            hire_cost=free(self.grid.hire_cost),
+            lane_cost=free(self.grid.lane_cost),
+            delay_cost=free(self.grid.delay_cost),
+        )
+        return type(self)(grid, rows)
+
+
+def padded(price: Floats) -> Floats:
+    """The prices, and one for `no_row`."""
+    return np.concatenate((price, (0.0,)))

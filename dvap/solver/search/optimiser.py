@@ -1,0 +1,280 @@
+"""The best plan and bound on one network, and the ways to improve them."""
+
+import logging
+import time
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from dvap.problem.arrays import Floats
+from dvap.solver.search.branching import minimise
+from dvap.solver.search.core import core
+from dvap.solver.search.model import CoreModel
+from dvap.solver.search.neighbourhood import entangled
+from dvap.solver.search.network import Network
+from dvap.solver.search.paths import Paths, joined, usage, with_flow
+from dvap.solver.search.relaxation import Relaxation
+from dvap.solver.search.rounding import SETTLED, dive, greedy, polarised
+
+# For leaving a required load, in typical costs. A high one slows the relaxation, and a low one lets
+# it leave loads that could be served, so it starts low and grows.
+_FIRST_PENALTY, _PENALTY_GROWTH, _MOST_PENALTY = 30.0, 4, 1e7
+
+# The relaxation. More rounds give a better bound and a better guide, and put off the next plan.
+_ROUNDS, _MOST_ROUNDS = 100, 800  # for each unit of effort, and whatever the effort
+_FIRST_ERROR = 0.1  # in typical costs: enough to dive from. It falls with the effort's square
+_PATIENCE = 50  # rounds; a bound that would need this many times as many to close the gap is stalled
+_SHARPENING_ROUNDS = 20
+_PRICE_ROUNDS, _PRICE_ERROR = 1000, 1e-6  # for marginal values; the error is in typical costs
+
+_POLARISING_ROUNDS, _MOST_POLARISING_ROUNDS = 60, 240  # as for `_ROUNDS`; none before the first dive
+
+# The core and the neighbourhoods need good prices, so they wait for an error below this share of
+# the cost, but only up to this effort.
+_GUIDING_ERROR, _PATIENT_EFFORT = 0.005, 4
+_NEIGHBOURHOODS = 4  # for each unit of effort
+_NEIGHBOURHOOD_SIZES = 10, 20, 20, 40, 40, 80  # in trucks; large ones see more and round worse
+_NEIGHBOURHOOD_ROUNDS = 30
+_LEAST_GAIN = 1e-4  # in typical costs; a neighbourhood that cannot gain this much is not rounded
+
+_USUAL_COLUMNS = 2000  # a larger program gets fewer nodes, as each takes time by its size squared
+_FEWEST_NODES = 25  # fewer rarely reach a whole solution
+_MOST_EFFORT = 2**20
+
+log = logging.getLogger(__name__)
+
+
+def exact(cost: float) -> float:
+    """How far above the bound a plan may be and still count as on it."""
+    return 0.999 * max(1e-6, 1e-11 * abs(cost))
+
+
+class Candidate(NamedTuple):
+    missing: int  # required loads left
+    cost: float
+    paths: Paths
+
+    def beats(self, other: "Candidate", margin: float) -> bool:
+        return (self.missing, self.cost) < (other.missing, other.cost - margin)
+
+
+class Optimiser:
+    """Minimise the cost among the plans that leave at most `allowance` required loads.
+
+    The relaxation charges a penalty for each required load left. On those plans that adds at most
+    penalty x allowance, so its bound less that amount is true whatever the penalty is.
+    """
+
+    def __init__(
+        self,
+        net: Network,
+        tolerance: Callable[[float], float],
+        solver: str,
+        deadline: float,
+        notify: Callable[[], None],
+    ) -> None:
+        """`tolerance` says how far above the bound a plan of a given cost may be."""
+        self.net, self._tolerance, self._solver = net, tolerance, solver
+        self._deadline, self._notify = deadline, notify
+        self._penalty, self._step = _FIRST_PENALTY * net.typical_cost, net.cost_step
+        self._rng, self._effort = np.random.default_rng(0), 1
+        self.root = Relaxation(net, self._floor())
+        self.allowance, self.bound = 0, -np.inf
+        # `best` has the fewest loads missing; `_working` is the best with their penalty counted.
+        self.best = self._working = self.rated(greedy(self.root, deadline))
+
+    def advance(self) -> None:
+        """Try each way once, twice as hard as the last time. Effort is counted, not timed."""
+        for way in (self._relax, self._dive, self._try_core, self._try_neighbourhoods):
+            if not self._stop:
+                way()
+                self._log(way.__name__)
+        self._raise_penalty()
+        self._effort = min(2 * self._effort, _MOST_EFFORT)
+
+    def sharpen(self) -> None:
+        """Close what is left of a small gap, where that is quick."""
+        self._tolerance, self._effort = exact, 1
+        self._settle(_SHARPENING_ROUNDS, 0.0)
+        if not self._stop:
+            self._solve_core(small=True)
+        self._log("sharpening")
+
+    def prices(self, deadline: float) -> Floats:
+        """The rows' duals. A gap can close long before they have settled."""
+        for _ in range(_PRICE_ROUNDS):
+            if self.root.error < _PRICE_ERROR * self.root.scale or time.monotonic() >= deadline:
+                break
+            self.root.step()
+        return self.root.price
+
+    @property
+    def base(self) -> float:
+        """The relaxation's bound, which a core reaches up from."""
+        return self.root.bound - self._penalty * self.allowance
+
+    @property
+    def done(self) -> bool:
+        return self.accepts(self.best)
+
+    def accepts(self, plan: Candidate) -> bool:
+        near = plan.cost - self.bound <= self._tolerance(plan.cost)
+        return near and plan.missing <= self.allowance
+
+    def allow(self, missing: int) -> None:
+        if missing > self.allowance:
+            self.bound = -np.inf
+        self.allowance = missing
+
+    def rated(self, paths: Paths) -> Candidate:
+        paths, rows = self.net.costed(paths), self.net.rows
+        left = self._left(paths)
+        cost = paths.cost @ paths.flow + rows.shortfall_cost @ left
+        return Candidate(int(left[rows.required].sum()), float(cost), paths)
+
+    def offer(self, paths: Paths) -> None:
+        plan = self.rated(paths)
+        if self._penalised(plan) <= self._penalised(self._working) + 1e-9 * self.root.scale:
+            self._working = plan
+        if plan.beats(self.best, margin=1e-12 * abs(self.best.cost)):
+            self.best = plan
+            self._notify()
+
+    # The four ways.
+
+    def _relax(self) -> None:
+        rounds = min(_ROUNDS * self._effort, _MOST_ROUNDS)
+        self._settle(rounds, _FIRST_ERROR * self.root.scale / self._effort**2)
+
+    def _dive(self) -> None:
+        rounds = min(_POLARISING_ROUNDS * self._effort, _MOST_POLARISING_ROUNDS)
+        self.offer(self._rounded(self.root, rounds if self._effort > 1 else 0))
+
+    def _try_core(self) -> None:
+        if self._prices_guide:
+            self._solve_core()
+
+    def _try_neighbourhoods(self) -> None:
+        if self._prices_guide:
+            for _ in range(_NEIGHBOURHOODS * self._effort):
+                if self._stop:
+                    break
+                self._plan_again(int(self._rng.choice(_NEIGHBOURHOOD_SIZES)))
+
+    def _settle(self, rounds: int, error: float) -> None:
+        root, now, earlier_bound = self.root, time.monotonic(), -np.inf
+        halfway = now + (self._deadline - now) / 2  # leaves time to turn the flows into a plan
+        for count in range(rounds):
+            if self.done or time.monotonic() >= halfway:
+                break
+            if count % _PATIENCE == 0:
+                if self._stalled_since(earlier_bound):
+                    break
+                earlier_bound = root.bound
+            root.step()
+            self._prove(self.base)
+            if root.error < min(self._tolerance(root.bound), error):
+                break
+
+    def _stalled_since(self, earlier_bound: float) -> bool:
+        """Whether it is the plan that has to move now."""
+        root = self.root
+        gap = self._penalised(self._working) - root.bound
+        slow = root.bound - earlier_bound < gap / _PATIENCE
+        return slow and root.error < min(2 * gap, root.scale)
+
+    def _rounded(self, rest: Relaxation, polarising: int) -> Paths:
+        return dive(polarised(rest, polarising, self._rng, self._deadline), self._deadline)
+
+    def _plan_again(self, size: int) -> None:
+        """Plan about `size` trucks again, around all the others."""
+        plan = self._working
+        free = entangled(self.root, plan.paths, size, self._rng)
+        fixed = with_flow(plan.paths, np.where(free, 0.0, plan.paths.flow))
+        rest = self.root.without(fixed)
+        for _ in range(_NEIGHBOURHOOD_ROUNDS):
+            rest.step()
+            if rest.bound > self._penalised(plan) - _LEAST_GAIN * rest.scale:
+                return
+            if rest.error < SETTLED * rest.scale or self._stop:
+                break
+        self.offer(joined(fixed, self._rounded(rest, size)))
+
+    def _solve_core(self, small: bool = False) -> None:
+        """Solve the integer program on the paths, or else the arcs, nearest to the bound.
+
+        A plan is either in that program, and no cheaper than its bound, or beyond the reach up to
+        which the program is complete. The lesser of the two bounds the whole problem.
+        """
+        best, base = self.best, self.base
+        if base == -np.inf:
+            return
+        slack = 0.95 * max(self._tolerance(best.cost), self._step)  # a gain too small to look for
+        target = best.cost - slack if best.missing <= self.allowance else np.inf
+        rounding = 1e-9 * (abs(self.root.bound) + self.root.scale)
+        wanted = target - base + rounding
+        chosen = core(self.root, best.paths, wanted, self._effort, small, self._deadline)
+        if chosen is not None:
+            model = CoreModel(self.net, chosen.graph, chosen.paths, self.allowance)
+            inside = self._branch(model, chosen.nodes, target, slack)
+            self._prove(min(inside, base + chosen.reach - rounding, self.best.cost))
+
+    def _branch(self, model: CoreModel, nodes: int, target: float, slack: float) -> float:
+        """Offer the model's plans that cost less than `target`, and return its bound."""
+        nodes = int(nodes / max(1, len(model.program.cost) / _USUAL_COLUMNS) ** 2)
+        if nodes < _FEWEST_NODES:
+            return -np.inf
+        return model.constant + minimise(
+            model.program,
+            self._solver,
+            lambda solution: self.offer(model.plan(solution)),
+            cutoff=target - model.constant,
+            slack=slack,
+            nodes=nodes,
+            deadline=self._deadline,
+        )
+
+    def _raise_penalty(self) -> None:
+        """Make required loads dearer to leave, if the search leaves more of them than it must."""
+        root = self.root
+        left = self._left(root.pool)[self.net.rows.required].sum()
+        surely_left = left - root.violation - 0.01
+        too_many = max(surely_left, self._working.missing) > self.best.missing
+        if too_many and self._penalty < _MOST_PENALTY * root.scale:
+            self._penalty *= _PENALTY_GROWTH
+            root.floor, root.bound = self._floor(), -np.inf
+            self._working = min(self._working, self.best, key=self._penalised)
+
+    def _prove(self, bound: float) -> None:
+        """No plan costs less than `bound`, and so none less than the next multiple of the step."""
+        if self._step and np.isfinite(bound):
+            rounding = 1e-3 * self._step + 1e-11 * (abs(bound) + self._penalty * self.allowance)
+            bound = max(bound, np.ceil((bound - rounding) / self._step) * self._step)
+        if bound > self.bound:
+            self.bound = bound
+            self._notify()
+
+    @property
+    def _stop(self) -> bool:
+        return self.done or time.monotonic() >= self._deadline
+
+    @property
+    def _prices_guide(self) -> bool:
+        settled = self.root.error < _GUIDING_ERROR * abs(self.best.cost) + self.root.scale
+        return settled or self._effort > _PATIENT_EFFORT
+
+    def _left(self, paths: Paths) -> Floats:
+        limit = self.net.rows.limit
+        return limit - usage(paths, len(limit))
+
+    def _floor(self) -> Floats:
+        rows = self.net.rows
+        return -rows.shortfall_cost - np.where(rows.required, self._penalty, 0.0)
+
+    def _penalised(self, plan: Candidate) -> float:
+        return plan.cost + self._penalty * plan.missing
+
+    def _log(self, stage: str) -> None:
+        figures = self._effort, stage, self.best.missing, self.best.cost, self.bound
+        log.debug("effort %d, %s: %d missing, cost %.2f, bound %.2f", *figures)

@@ -1,0 +1,106 @@
+"""Sets of paths. With whole flows, such a set is a plan."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from dvap.problem.arrays import Bools, Floats, Ints
+from dvap.solver.compiled import compiled
+
+
+class Paths(NamedTuple):
+    """Trucks' weeks, each with a number of trucks on it.
+
+    A source of hires also has the path without steps, which stands for the hires not made.
+    """
+
+    source: Ints
+    fleet: Ints
+    cost: Floats  # for one truck, without the rows' prices
+    flow: Floats
+    first_use: Ints  # [path] -> its first entry in `rows`; one more entry ends the last path
+    rows: Ints  # a row for each unit that a path uses
+    first_step: Ints  # likewise for `steps`
+    steps: Ints  # [step, column]; only the network knows what they mean
+
+    def steps_of(self, path: int) -> Ints:
+        return self.steps[self.first_step[path] : self.first_step[path + 1]]
+
+    def key(self, path: int) -> tuple[int, int, bytes]:
+        """The same for equal paths."""
+        return int(self.source[path]), int(self.fleet[path]), self.steps_of(path).tobytes()
+
+
+def firsts(lengths: Ints) -> Ints:
+    """Where each of some lists begins when they are laid end to end, and where the last ends."""
+    first = np.zeros(len(lengths) + 1, np.int64)
+    np.cumsum(lengths, out=first[1:])
+    return first
+
+
+def owners(first: Ints) -> Ints:
+    """The list that each entry belongs to, given where the lists begin."""
+    return np.repeat(np.arange(len(first) - 1), np.diff(first))
+
+
+def users(paths: Paths) -> Ints:
+    """The path of each entry in `paths.rows`."""
+    return owners(paths.first_use)
+
+
+def moving(paths: Paths) -> Bools:
+    return np.diff(paths.first_step) > 0
+
+
+def usage(paths: Paths, rows: int) -> Floats:
+    """How much of each row the paths use."""
+    return np.bincount(paths.rows, paths.flow[users(paths)], rows).astype(float)
+
+
+def priced_costs(paths: Paths, price: Floats) -> Floats:
+    return paths.cost + np.bincount(users(paths), price[paths.rows], len(paths.flow))
+
+
+def with_flow(paths: Paths, flow: Floats) -> Paths:
+    """The same paths under other flows, less those that have none."""
+    kept = np.flatnonzero(flow > 0)
+    return picked(paths, paths, kept, flow[kept].astype(float))
+
+
+def joined(*parts: Paths) -> Paths:
+    source, fleet, cost, flow, _, rows, _, steps = map(np.concatenate, zip(*parts, strict=True))
+    first_use = firsts(np.concatenate([np.diff(part.first_use) for part in parts]))
+    first_step = firsts(np.concatenate([np.diff(part.first_step) for part in parts]))
+    return Paths(source, fleet, cost, flow, first_use, rows, first_step, steps)
+
+
+@compiled
+def picked(some: Paths, more: Paths, index: Ints, flow: Floats) -> Paths:
+    """The paths at `index`, under `flow`. Those of `more` are counted on from those of `some`."""
+    count, offset, columns = len(index), len(some.flow), some.steps.shape[1]
+    source, fleet, cost = np.empty(count, np.int64), np.empty(count, np.int64), np.empty(count)
+    first_use, first_step = np.zeros(count + 1, np.int64), np.zeros(count + 1, np.int64)
+    for part, skipped in ((some, 0), (more, offset)):
+        for to in range(count):
+            p = index[to] - skipped
+            if 0 <= p < len(part.flow):
+                source[to], fleet[to], cost[to] = part.source[p], part.fleet[p], part.cost[p]
+                first_use[to + 1] = part.first_use[p + 1] - part.first_use[p]
+                first_step[to + 1] = part.first_step[p + 1] - part.first_step[p]
+    for to in range(count):
+        first_use[to + 1] += first_use[to]
+        first_step[to + 1] += first_step[to]
+
+    rows = np.empty(first_use[count], np.int64)
+    steps = np.empty((first_step[count], columns), np.int64)
+    for part, skipped in ((some, 0), (more, offset)):
+        for to in range(count):
+            p = index[to] - skipped
+            if 0 <= p < len(part.flow):
+                for use in range(first_use[to + 1] - first_use[to]):
+                    rows[first_use[to] + use] = part.rows[part.first_use[p] + use]
+                for step in range(first_step[to + 1] - first_step[to]):
+                    for column in range(columns):
+                        value = part.steps[part.first_step[p] + step, column]
+                        steps[first_step[to] + step, column] = value
+    return Paths(source, fleet, cost, flow, first_use, rows, first_step, steps)

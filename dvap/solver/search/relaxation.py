@@ -1,0 +1,115 @@
+"""The linear relaxation on paths, solved by an augmented Lagrangian.
+
+The rows are not constraints here. Each has a price that rises with its use, from a *centre*:
+
+    price = max(floor, centre + weight * (use - limit))
+
+Each round finds every source's cheapest path at those prices, shifts trucks from dearer paths to
+cheaper ones, and lets the centres follow the prices. At the fixed point the flows solve the linear
+program and the prices are its duals. No result rests on getting there: see `Relaxation.step`.
+"""
+
+from copy import copy
+from typing import Self
+
+import numpy as np
+
+from dvap.problem.arrays import Floats, Ints
+from dvap.solver.search.flows import balance, renewed
+from dvap.solver.search.network import Network
+from dvap.solver.search.paths import Paths, usage
+
+# The weight is in typical costs for each truck too many. A heavy one keeps the flows within the
+# rows, and a light one lets the prices settle.
+_FIRST_WEIGHT, _LEAST_WEIGHT, _MOST_WEIGHT = 0.03, 0.02, 5.0
+_HEAVIER, _LIGHTER = 1.05, 0.95  # from round to round; larger steps adapt sooner, and swing
+_WEAK_PULL = 0.06  # of the lag: below this the weight is what holds the flows back
+_PACE = 1.5  # of the centres, by pull over lag; more is quicker, until they overshoot
+_RETREAT = 0.2  # of the way back to the best prices, once they have
+_LIGHTER_AFTER_RETREAT = 0.9
+_ERROR_PER_TRUCK = 0.1  # in typical costs, for each truck by which the flows miss a row
+
+
+class Relaxation:
+    """The flows and prices for the trucks and rows that no fixed path has taken."""
+
+    def __init__(self, net: Network, floor: Floats) -> None:
+        self.net = net
+        self.floor = floor  # [row]: minus the cost of each unit left unused
+        self.limit = net.rows.limit
+        self.supply = self._supply(net.sources.trucks)  # [source]
+        self.fixed_cost = 0.0
+        self.pool = net.no_paths
+        self.price = np.maximum(floor, 0)
+        self.bound = -np.inf  # the best so far, fixed paths included
+        self.bound_price = self.price
+        self.error = np.inf  # roughly how far `bound` is from the linear optimum
+        self.violation = np.inf  # trucks by which the flows miss the rows
+        self.scale = net.typical_cost
+        self._centre = self.price.copy()
+        self._weight = _FIRST_WEIGHT * self.scale
+        self._excess: Floats | None = None  # each row's use less its limit
+
+    def _supply(self, trucks: Ints) -> Ints:
+        """No more trucks can be hired to begin with a row than it has room for."""
+        return np.concatenate((trucks, self.limit[self.net.sources.opening_row]))
+
+    def without(self, fixed: Paths) -> Self:
+        """What remains once `fixed` is decided, starting from these flows and prices."""
+        rest, at_hand = copy(self), len(self.net.sources.trucks)
+        rest.limit = self.limit - usage(fixed, len(self.limit)).astype(np.int64)
+        taken = np.bincount(fixed.source, fixed.flow, at_hand)[:at_hand].astype(np.int64)
+        rest.supply = rest._supply(self.supply[:at_hand] - taken)
+        rest.fixed_cost += float(fixed.cost @ fixed.flow)
+        rest.bound, rest.error, rest.violation = -np.inf, np.inf, np.inf
+        rest._centre, rest._excess = self._centre.copy(), None
+        return rest
+
+    def offered(self, price: Floats) -> Floats:
+        """The prices with every full row closed."""
+        return np.where(self.limit > 0, price, np.inf)
+
+    def step(self) -> None:
+        """Do one round.
+
+        `bound` is true at any prices above their floors. A plan's cost, with what it leaves unused,
+        is at least its paths' priced cost less the price of all the rows, and each path's priced
+        cost is at least the least of its source (at most 0 for hires, which need not be made).
+        """
+        offered = self.offered(self.price)
+        cheapest = self.net.cheapest(offered, self.supply)
+        lagrangian = float(cheapest.least @ self.supply - self.price @ self.limit)
+        if lagrangian + self.fixed_cost > self.bound:
+            self.bound, self.bound_price = lagrangian + self.fixed_cost, self.price
+        pace = self._adapt(lagrangian)
+        self.pool = renewed(self.pool, cheapest.paths, self.supply, offered)
+        self.price, self._excess = balance(
+            self.pool, self.limit, self._centre, self.floor, self._weight, pace
+        )
+
+    def _adapt(self, lagrangian: float) -> float:
+        """Tune the weight, and return how far the centres may follow the prices in this round.
+
+        They may move only as fast as the flows keep up with the prices, or both swing. The *lag* is
+        what the flows cost above the cheapest paths, and the *pull* is the prices' on the centres.
+        """
+        if self._excess is None:
+            return 0.0
+        flows_cost = float(self.pool.cost @ self.pool.flow + self.price @ self._excess)
+        lag = max(flows_cost - lagrangian, 1e-12 * self.scale)
+        miss = np.abs(self.price - self._centre) / self._weight
+        pull = self._weight * float(miss @ miss)
+        self.violation = miss.sum()
+        self.error = lag + _ERROR_PER_TRUCK * self.scale * self.violation
+
+        overshot = lagrangian + self.fixed_cost + lag / 2 < self.bound
+        if overshot:
+            self._centre += _RETREAT * (self.bound_price - self._centre)
+            self._scale_weight(_LIGHTER_AFTER_RETREAT)
+            return 0.0
+        self._scale_weight(_HEAVIER if pull > _WEAK_PULL * lag else _LIGHTER)
+        return min(1.0, _PACE * pull / lag)
+
+    def _scale_weight(self, factor: float) -> None:
+        least, most = _LEAST_WEIGHT * self.scale, _MOST_WEIGHT * self.scale
+        self._weight = min(max(self._weight * factor, least), most)

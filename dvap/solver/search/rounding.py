@@ -1,0 +1,125 @@
+"""Whole trucks from fractional flows."""
+
+import time
+
+import numpy as np
+
+from dvap.problem.arrays import Floats, Ints
+from dvap.solver.compiled import borrowing, compiled
+from dvap.solver.search.paths import Paths, joined, moving, users, with_flow
+from dvap.solver.search.relaxation import Relaxation
+
+# Of the fractional trucks, the share that one pass of a dive rounds up. Less is slower and better.
+_SHARE = 0.2
+_NEARLY_WHOLE = 0.02  # a flow this far below a whole number counts as that number
+_NEGLIGIBLE = 0.01  # a fraction this small is never rounded up
+_ROUNDS = 10  # at most, for the other trucks to settle after a pass
+SETTLED = 0.02  # an error, in typical costs, at which more rounds would not change a dive
+# A truck's greatest bonus on a row that it holds, in typical costs. More ends with fewer fractions,
+# but further from the optimum.
+_LOYALTY = 0.35
+_LOYALTY_SPREAD = 0.2  # at random, to break ties between trucks
+
+
+def greedy(rest: Relaxation, deadline: float) -> Paths:
+    """Paths for the remaining trucks, found with no regard for each other."""
+    return rest.net.one_by_one(rest.floor, rest.limit, rest.supply, deadline)
+
+
+def polarised(
+    rest: Relaxation, rounds: int, rng: np.random.Generator, deadline: float
+) -> Relaxation:
+    """Draw the flows towards whole ones before any is fixed, where trucks are planned by plate.
+
+    Such a truck gets a growing bonus on each row in proportion to its share of it, so it leans to
+    one set of loads while the others can still adapt. The result's costs are fit for `dive` only.
+    """
+    net, rows = rest.net, len(rest.limit)
+    alone = np.bincount(net.sources.fleet, net.sources.trucks, net.fleets) == 1
+    rest = rest.without(net.no_paths)
+    if not rounds or not alone.any():
+        return rest
+    luck = rng.uniform(1 - _LOYALTY_SPREAD, 1 + _LOYALTY_SPREAD, net.fleets + rows)
+    for strength in np.linspace(0, _LOYALTY * rest.scale, rounds):
+        pool = rest.pool
+        if np.abs(pool.flow - pool.flow.round()).sum() < 1 or time.monotonic() > deadline:
+            break
+        fleet, row, share = _shares(pool, (net.fleets, rows))
+        bonus = np.where(alone[fleet], strength * luck[fleet + row] * share.clip(max=1), 0.0)
+        rest.net = net.with_bonus(fleet, row, bonus)
+        rest.pool, rest.bound = rest.net.costed(pool), -np.inf
+        rest.step()
+    return rest
+
+
+def _shares(pool: Paths, shape: tuple[int, int]) -> tuple[Ints, Ints, Floats]:
+    """Each fleet and row that go together in the pool, and how much of the row the fleet has."""
+    path = users(pool)
+    cells = np.ravel_multi_index((pool.fleet[path], pool.rows), shape)
+    cells, cell_of_use = np.unique(cells, return_inverse=True)
+    fleet, row = np.unravel_index(cells, shape)
+    return fleet, row, np.bincount(cell_of_use, pool.flow[path]).astype(float)
+
+
+def dive(rest: Relaxation, deadline: float) -> Paths:
+    """Fix the paths that are nearest to whole, let the others settle, and repeat."""
+    parts = []
+    while time.monotonic() < deadline:
+        pool, taken = rest.pool, _nearest_to_whole(rest)
+        if not taken.any():
+            break
+        parts.append(with_flow(pool, taken))
+        rest = rest.without(parts[-1])
+        rest.pool = pool._replace(flow=np.maximum(pool.flow - taken, 0.0))
+        for _ in range(_ROUNDS):
+            rest.step()
+            if rest.error < SETTLED * rest.scale or time.monotonic() > deadline:
+                break
+    return joined(*parts, greedy(rest, deadline))
+
+
+def _nearest_to_whole(rest: Relaxation) -> Floats:
+    """The trucks to fix on each path: its whole ones, and one more where the fraction is large."""
+    pool = rest.pool
+    real = (pool.source < len(rest.net.sources.trucks)) | moving(pool)  # not a hire left unmade
+    flow = np.where(real, pool.flow, 0.0)
+    whole = np.floor(flow + _NEARLY_WHOLE)
+    fraction = flow - whole
+    order = np.argsort(-fraction, kind="stable")
+    limit, supply = rest.limit.copy(), rest.supply.copy()
+    taken = take(pool, whole, order, np.inf, limit, supply)
+    one_more = (fraction > _NEGLIGIBLE).astype(float)
+    return taken + take(pool, one_more, order, max(1.0, _SHARE * fraction.sum()), limit, supply)
+
+
+@compiled
+def take(
+    paths: Paths, wanted: Floats, order: Ints, most: float, limit: Ints, supply: Ints
+) -> Floats:
+    """Take each path's wanted trucks from `limit` and `supply` in turn, while they last.
+
+    Takes `most` trucks in all at most, and returns those of each path.
+    """
+    taken = np.zeros(len(wanted))
+    for path in order:
+        source = paths.source[path]
+        rows = paths.rows[paths.first_use[path] : paths.first_use[path + 1]]
+        count = take_rows(rows, int(min(wanted[path], supply[source], most)), limit)
+        supply[source] -= count
+        taken[path], most = count, most - count
+    return taken
+
+
+@borrowing
+def take_rows(rows: Ints, most: int, limit: Ints) -> int:
+    """Take these rows from `limit` for as many trucks as fit, up to `most`, and count them."""
+    for count in range(most):
+        fits = True
+        for row in rows:
+            limit[row] -= 1
+            fits = fits and limit[row] >= 0
+        if not fits:
+            for row in rows:
+                limit[row] += 1
+            return count
+    return most

@@ -1,0 +1,83 @@
+"""From the problem to its best plan and bound."""
+
+import math
+import time
+from collections.abc import Callable
+from dataclasses import replace
+
+from dvap.problem import Plan, Problem
+from dvap.solver.networks.grid import GridTranslation
+from dvap.solver.networks.translation import Translation
+from dvap.solver.outcome import Outcome
+from dvap.solver.search.aims import Search
+from dvap.solver.search.engine import choose
+from dvap.solver.search.keeping import still_fitting
+from dvap.solver.search.optimiser import exact
+from dvap.solver.search.paths import Paths
+
+_SPARED = 0.1  # of the time, for each of: staying close to an earlier plan, marginal values
+_QUIET_SECONDS = 0.1  # between two reports of a better bound alone
+
+
+def optimise(
+    problem: Problem,
+    deadline: float,
+    on_outcome: Callable[[Outcome], None] | None = None,
+    keep: Plan | None = None,
+    settled: float = 0.0,
+) -> Outcome:
+    """Search until the gap is reached or `time.monotonic()` is `deadline`.
+
+    Among equally good plans, return one as close to `keep` as can be found. `settled` is a cost
+    from outside the problem: the gap is measured with it, and the bound is given without it.
+    """
+    options, solver = problem.options, choose(problem.options.solver)
+    afterwards = [keep is not None, options.marginal_values].count(True)
+    searching_until = deadline - afterwards * _SPARED * (deadline - time.monotonic())
+
+    def tolerance(cost: float) -> float:
+        return max(0.999 * options.gap * max(abs(cost + settled), 1), exact(cost))
+
+    translation: Translation = GridTranslation(problem)
+    reporter = _Reporter(translation, on_outcome)
+    search = Search(
+        translation.network, tolerance, solver, searching_until, lambda: reporter.tell(search)
+    )
+    keeper = None if keep is None else translation.keeper(keep)
+    if keeper:
+        search.cost.offer(still_fitting(search.cost.root, keeper.paths, searching_until))
+    finished = search.run()
+
+    outcome = replace(reporter.outcome(search), finished=finished)
+    if keeper and outcome.plan is not None:
+        outcome = replace(outcome, plan=keeper.closest(search.cost, solver, deadline))
+    if options.marginal_values:
+        outcome = replace(outcome, values=translation.values(search.cost.prices(deadline)))
+    return outcome
+
+
+class _Reporter:
+    """Puts the search's state in the problem's terms. Each new plan is translated once."""
+
+    def __init__(
+        self, translation: Translation, on_outcome: Callable[[Outcome], None] | None
+    ) -> None:
+        self._translation, self._on_outcome = translation, on_outcome
+        self._paths: Paths | None = None
+        self._plan: Plan = ()
+        self._told = -math.inf
+
+    def tell(self, search: Search) -> None:
+        new_plan = self._paths is not search.cost.best.paths
+        if self._on_outcome and (new_plan or time.monotonic() > self._told + _QUIET_SECONDS):
+            self._on_outcome(self.outcome(search))
+            self._told = time.monotonic()
+
+    def outcome(self, search: Search) -> Outcome:
+        best, bound = search.cost.best, search.cost.bound
+        if self._paths is not best.paths:
+            self._paths, self._plan = best.paths, self._translation.plan(best.paths)
+        if self._translation.stranded or search.least_missing:
+            return Outcome(self._plan, infeasible=True)
+        plan = None if best.missing else self._plan
+        return Outcome(plan, float(bound) if bound > -math.inf else None)
