@@ -16,7 +16,7 @@ from dvap.plan.verdict import Verdict, judge, stop_reason
 from dvap.problem import Json, Problem
 from dvap.questions.replan import replan_instance
 from dvap.questions.scenarios import comparison_table, scenario_instances
-from dvap.solver import search, warm_up
+from dvap.solver import optimise, warm_up
 from dvap.solver.outcome import Outcome
 
 # What the check and the result take. More shortens the search; less risks the time limit.
@@ -82,7 +82,7 @@ class _Run:
         deadline = self._started + limit - min(_time_to_report(problem), limit / 2)
         report = self._report if self._on_progress else None
         keep, settled = (rest.keep, rest.settled) if rest else (None, 0.0)
-        outcome = search(self._open, deadline, report, keep, settled)
+        outcome = optimise(self._open, deadline, report, keep, settled)
         verdict = self._judge(outcome)
         result = self._result(self._last, verdict, self._plan, self._seconds())
         # The time that the result itself took counts too.

@@ -21,12 +21,12 @@ def solve_as(monkeypatch):
     """Solve with a search that reports the given outcomes."""
 
     def solve(instance, *outcomes, on_progress=None):
-        def search(problem, deadline, on_outcome, keep, settled):
+        def optimise(problem, deadline, on_outcome, keep, settled):
             for outcome in outcomes if on_outcome else ():
                 on_outcome(outcome)
             return outcomes[-1]
 
-        monkeypatch.setattr(solving, "search", search)
+        monkeypatch.setattr(solving, "optimise", optimise)
         return dvap.solve(instance, on_progress)
 
     return solve

@@ -5,7 +5,6 @@ ways from it, and require that the slow ones were really used.
 """
 
 import random
-import sys
 from collections import Counter
 from functools import cache
 
@@ -14,9 +13,12 @@ import pytest
 
 import dvap
 from dvap.samples.generate import generate
-from dvap.solver import branching, network, optimiser, rounding
-from dvap.solver.core import Core
-from dvap.solver.optimiser import Optimiser
+from dvap.solver import solving
+from dvap.solver.networks.grid import lanes
+from dvap.solver.networks.grid.near import NearArcs
+from dvap.solver.networks.grid.network import GridNetwork
+from dvap.solver.search import branching, core, optimiser, rounding
+from dvap.solver.search.optimiser import Optimiser
 from harness import textbook
 from harness.random_instances import random_instance
 
@@ -86,12 +88,12 @@ def calls(monkeypatch):
 
         monkeypatch.setattr(owner, name, counted)
 
-    count(optimiser, "CoreModel", lambda _, arcs, *__: "arcs" if len(arcs.step) else "paths")
-    count(rounding, "owners", lambda _: "polarising")
+    count(optimiser, "CoreModel", lambda _, graph, *__: "arcs" if len(graph.moves) else "paths")
+    count(rounding, "_shares", lambda *_: "polarising")
     count(branching._Gains, "best", lambda *_: "branching")
     count(Optimiser, "allow")
     count(Optimiser, "_plan_again")
-    monkeypatch.setattr(sys.modules["dvap.solver.search"], "_QUIET_SECONDS", -1)
+    monkeypatch.setattr(solving, "_QUIET_SECONDS", -1)
     return counts
 
 
@@ -115,29 +117,26 @@ def test_a_core_of_paths_where_they_are_few(calls, only_the_core):
 
 
 def test_a_core_of_arcs(calls, only_the_core, monkeypatch):
-    monkeypatch.setattr(Core, "paths", lambda *_: (None, -np.inf))
+    monkeypatch.setattr(NearArcs, "paths", lambda *_: (None, -np.inf))
     all_agree()
     assert calls["arcs"] > 50
     assert calls["branching"] > 10
 
 
 def test_cores_that_are_too_small_at_first(calls, only_the_core, monkeypatch):
-    class Tight(Core):
-        def __init__(self, root, reach, most):
-            super().__init__(root, reach, most // 400)
-
-    monkeypatch.setattr(optimiser, "Core", Tight)
+    monkeypatch.setattr(core, "_ARCS_LOOKED_AT", 20)
+    monkeypatch.setattr(core, "_MOST_ARCS", 500)
     all_agree()
     assert calls["arcs"] > 50
 
 
 def test_a_penalty_that_is_too_low_for_required_loads(calls, monkeypatch):
-    monkeypatch.setattr(optimiser, "_PENALTY", (0.01, 1e7))
+    monkeypatch.setattr(optimiser, "_FIRST_PENALTY", 0.01)
     all_agree()
     assert calls["allow"] > 10
 
 
 def test_no_lanes_pruned_and_no_bounds_rounded(monkeypatch):
-    monkeypatch.setattr(network, "_PRUNING_STEPS", 0)
-    monkeypatch.setattr(optimiser, "cost_step", lambda _: 0.0)
+    monkeypatch.setattr(lanes, "_PRUNING_STEPS", 0)
+    monkeypatch.setattr(GridNetwork, "cost_step", 0.0)
     all_agree()

@@ -59,7 +59,8 @@ class Search:
         """Look for a plan that leaves fewer required loads at any cost, or prove there is none."""
         if self._count is None:
             limit, _, required = self._net.rows
-            counting = self._net.costless(Rows(limit, required * 1.0, np.zeros_like(required)))
+            rows = Rows(limit, required.astype(float), np.zeros_like(required))
+            counting = self._net.costless(rows)
             self._count = Optimiser(counting, exact, self._solver, self._deadline, lambda: None)
         self._count.offer(self.cost.best.paths)
         self._count.advance()

@@ -24,11 +24,16 @@ _FIRST_PENALTY, _PENALTY_GROWTH, _MOST_PENALTY = 30.0, 4, 1e7
 # The relaxation. More rounds give a better bound and a better guide, and put off the next plan.
 _ROUNDS, _MOST_ROUNDS = 100, 800  # for each unit of effort, and whatever the effort
 _FIRST_ERROR = 0.1  # in typical costs: enough to dive from. It falls with the effort's square
-_PATIENCE = 50  # rounds; a bound that would need this many times as many to close the gap is stalled
+_PATIENCE = (
+    50  # rounds; a bound that would need this many times as many to close the gap is stalled
+)
 _SHARPENING_ROUNDS = 20
 _PRICE_ROUNDS, _PRICE_ERROR = 1000, 1e-6  # for marginal values; the error is in typical costs
 
-_POLARISING_ROUNDS, _MOST_POLARISING_ROUNDS = 60, 240  # as for `_ROUNDS`; none before the first dive
+_POLARISING_ROUNDS, _MOST_POLARISING_ROUNDS = (
+    60,
+    240,
+)  # as for `_ROUNDS`; none before the first dive
 
 # The core and the neighbourhoods need good prices, so they wait for an error below this share of
 # the cost, but only up to this effort.

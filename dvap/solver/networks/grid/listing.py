@@ -51,12 +51,16 @@ class Listing:
         d = arcs[loaded, DEPARTURE]
         priced[loaded] += price[grid.load[d]] + price[grid.dock_row[d]]
         order = np.argsort(arcs[:, TAIL], kind="stable")
-        for arc, cost, rest in zip(*(a[order].tolist() for a in (arcs, priced, onward)), strict=True):
+        for arc, cost, rest in zip(
+            *(a[order].tolist() for a in (arcs, priced, onward)), strict=True
+        ):
             step, fleet, rows = tuple(arc[:STEP_COLUMNS]), arc[FLEET], self._rows(arc[DEPARTURE])
             if arc[HIRED]:
                 source, hire_row = len(grid.trucks) + rows[0], int(grid.hire_row[fleet])
                 cost += float(grid.hire_cost[fleet] + price[hire_row] - least[source])
-                begun = _Begun(cost + rest, source, fleet, arc[HEAD], cost, (step,), (*rows, hire_row))
+                begun = _Begun(
+                    cost + rest, source, fleet, arc[HEAD], cost, (step,), (*rows, hire_row)
+                )
                 heappush(self._queue, begun)
             else:
                 self._leaving[fleet, grid.terminal(arc[TAIL])].append(_Arc(step, cost, rest, rows))

@@ -35,7 +35,9 @@ class NearArcs:
         return GridGraph(self._grid, united(self._arcs[self.surplus < reach], *more))
 
     def paths(self, most: int, deadline: float) -> tuple[Paths, float]:
-        listing = Listing(self._grid, self._price, self._least, self._arcs, self._onward, self.reach)
+        listing = Listing(
+            self._grid, self._price, self._least, self._arcs, self._onward, self.reach
+        )
         return listing.paths(most, deadline)
 
 

@@ -44,7 +44,9 @@ def from_steps(
         for step in range(len(own_steps)):
             d = own_steps[step, DEPARTURE]
             if d == EMPTY:
-                cost[path] += grid.empty_cost[f, own_steps[step, TAIL] % n, own_steps[step, HEAD] % n]
+                cost[path] += grid.empty_cost[
+                    f, own_steps[step, TAIL] % n, own_steps[step, HEAD] % n
+                ]
             else:
                 cost[path] += grid.carry_cost[f, grid.load[d]] + grid.delay_cost[d]
         hire_row = grid.hire_row[f] if hired else grid.no_row

@@ -12,7 +12,9 @@ from dvap.documents import read_problem
 from dvap.plan.figures import breakdown, net_cost
 from dvap.problem import Move
 from dvap.samples.generate import generate
-from dvap.solver import greedy, keeping, search
+from dvap.solver import optimise
+from dvap.solver.networks.grid import greedy
+from dvap.solver.search import keeping
 from tests.solver.test_ways import tangled
 from tests.support.cases import agrees_with_the_textbook, group, load, truck, week
 
@@ -57,7 +59,7 @@ def test_there_is_a_plan_even_with_no_time(model):
 def test_trucks_that_the_clock_leaves_unplanned_still_get_home(monkeypatch):
     monkeypatch.setattr(greedy, "_SURE_STEPS", -1)
     problem = read_problem(week(groups=[group(end_at=["A"])]))
-    plan = search(problem, deadline=0).plan
+    plan = optimise(problem, deadline=0).plan
     assert {route.vehicle: route.moves for route in plan} == {0: (), 1: (Move(0, 2, 0),)}
 
 
@@ -93,7 +95,7 @@ def test_the_gap_is_measured_with_the_cost_already_settled():
     problem = read_problem(generate("M1") | {"options": {"gap": 0.2}})
 
     def distance(settled):
-        outcome = search(problem, time.monotonic() + 60, settled=settled)
+        outcome = optimise(problem, time.monotonic() + 60, settled=settled)
         assert outcome.finished
         return net_cost(breakdown(problem, outcome.plan)) - outcome.bound
 
@@ -131,7 +133,7 @@ print(len(recorder.buffer))
 def test_the_collector_may_free_a_model_while_cffi_holds_its_lock():
     script = """
 import gc, mip.cbc
-from dvap.solver.engine import choose
+from dvap.solver.search.engine import choose
 
 gc.disable()
 mip.Model(solver_name=choose("cbc"))

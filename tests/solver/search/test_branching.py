@@ -10,8 +10,8 @@ import numpy as np
 import pytest
 
 import dvap
-from dvap.solver.branching import minimise
-from dvap.solver.engine import Program, choose
+from dvap.solver.search.branching import minimise
+from dvap.solver.search.engine import Program, choose
 from tests.support.cases import week
 
 
