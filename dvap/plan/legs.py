@@ -34,14 +34,13 @@ def itineraries(problem: Problem, fleet: Fleet) -> tuple[Itinerary, ...]:
 
 
 def legs(problem: Problem, route: Route) -> Iterator[Leg]:
+    here, free = route.terminal, route.period
     for timed in timing.timed_moves(problem, route):
         move = timed.move
-        yield from _hold(timed.before, until=move.period)
+        if free < move.period:
+            yield Leg("hold", free, move.period, here, here)
         kind: Literal["loaded", "empty"] = "empty" if move.load is None else "loaded"
         yield Leg(kind, move.period, timed.arrival, move.origin, move.destination, move.load)
-    yield from _hold(timing.final_position(problem, route), until=problem.periods)
-
-
-def _hold(position: timing.Position, until: int) -> Iterator[Leg]:
-    if position.free < until:
-        yield Leg("hold", position.free, until, position.terminal, position.terminal)
+        here, free = move.destination, timed.free
+    if free < problem.periods:
+        yield Leg("hold", free, problem.periods, here, here)
