@@ -22,7 +22,7 @@ from dvap.solver.outcome import Outcome
 # What the check and the result take. More shortens the search; less risks the time limit.
 _REPORT_S = 0.01
 _REPORT_S_PER_MOVE = 6e-9  # of every group, lane and period: the reasons look at them all
-_REPORT_S_PER_RECORD = 2e-5  # a truck or a truckload
+_REPORT_S_PER_RECORD = 4e-5  # a truck or a truckload
 
 
 @dataclass(frozen=True)
