@@ -78,9 +78,10 @@ def left_over(problem: Problem, routes: Iterable[Route]) -> dict[Load, int]:
 
 def unloadings(problem: Problem, routes: Iterable[Route]) -> Counter[tuple[int, int]]:
     """The loaded arrivals by (terminal, period), within the horizon."""
-    return Counter(
-        (timed.move.destination, timed.arrival)
+    arrivals = (
+        (move.destination, timing.arrival_of(problem, move))
         for route in routes
-        for timed in timing.timed_moves(problem, route)
-        if timed.move.load is not None and timed.arrival < problem.periods
+        for move in route.moves
+        if move.load is not None
     )
+    return Counter(slot for slot in arrivals if 0 <= slot[1] < problem.periods)

@@ -48,23 +48,29 @@ def driving_table(problem: Problem) -> Ints:
     return problem.travel
 
 
+def arrival_of(problem: Problem, move: Move) -> int:
+    return move.period + problem.travel.item(move.origin, move.destination)
+
+
+def free_after(problem: Problem, move: Move) -> int:
+    return arrival_of(problem, move)
+
+
 def timed_moves(problem: Problem, route: Route) -> Iterator[TimedMove]:
     """The times of each move, also where the route breaks a rule."""
     position = Position(route.terminal, route.period)
     for move in route.moves:
-        driving = problem.travel.item(move.origin, move.destination)
-        arrival = move.period + driving
-        timed = TimedMove(move, position, driving, arrival, free=arrival)
-        yield timed
-        position = Position(move.destination, timed.free)
+        arrival = arrival_of(problem, move)
+        yield TimedMove(move, position, arrival - move.period, arrival, arrival)
+        position = Position(move.destination, arrival)
 
 
 def final_position(problem: Problem, route: Route) -> Position:
     """Where the truck is after its last move."""
     if not route.moves:
         return Position(route.terminal, route.period)
-    *_, last = timed_moves(problem, route)
-    return Position(last.move.destination, last.free)
+    last = route.moves[-1]
+    return Position(last.destination, free_after(problem, last))
 
 
 def periods_in_horizon(problem: Problem, first: int, until: int) -> int:

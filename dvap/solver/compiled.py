@@ -30,7 +30,7 @@ def borrowing(function: Callable[P, R]) -> Callable[P, R]:
 
     It does not count references to its arguments, which can cost more than a small function's work.
     """
-    return _compile(function, _nrt=False)
+    return _compile(function, _nrt=False, forceinline=True)
 
 
 def _compile(function: Callable[P, R], **options: Any) -> Callable[P, R]:
