@@ -7,25 +7,33 @@ from 1 in every document. The model's defaults are already applied: there is one
 from typing import Any
 
 from dvap.problem.arrays import Bools, Floats, Ints
+from dvap.problem.hours import NO_LIMIT, Hours, Logbook
 from dvap.problem.instance import Clock, Group, Load, Notice, Options, Problem, Terminal, Vehicle
+from dvap.problem.lanes import Lanes
 from dvap.problem.models import MODELS, Model
+from dvap.problem.opening import Opening
 from dvap.problem.routes import Earlier, Move, Plan, Route
 
 Json = dict[str, Any]
 
 __all__ = [
     "MODELS",
+    "NO_LIMIT",
     "Bools",
     "Clock",
     "Earlier",
     "Floats",
     "Group",
+    "Hours",
     "Ints",
     "Json",
+    "Lanes",
     "Load",
+    "Logbook",
     "Model",
     "Move",
     "Notice",
+    "Opening",
     "Options",
     "Plan",
     "Problem",

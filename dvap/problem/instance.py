@@ -1,10 +1,14 @@
 """What is to be planned: the places, the trucks and the loads, and the options of the solve."""
 
-from dataclasses import dataclass
-from datetime import datetime, timedelta
+from dataclasses import dataclass, field
+from datetime import datetime, timedelta, tzinfo
+from typing import Any, Literal
 
 from dvap.problem.arrays import Bools, Floats, Ints
+from dvap.problem.hours import Hours, Logbook
+from dvap.problem.lanes import Lanes
 from dvap.problem.models import Model
+from dvap.problem.opening import Opening
 from dvap.problem.routes import Earlier
 
 
@@ -23,6 +27,8 @@ class Terminal:
     name: str | None = None
     lat: float | None = None
     lon: float | None = None
+    zone: tzinfo | None = None  # its own, else the horizon's
+    open: Opening | None = None  # None: always
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +40,9 @@ class Group:
     may_end: Bools  # [terminal]
     hire_cost: float | None = None  # None: cannot be hired, also where the model has no hiring
     max_hires: int | None = None
+    loaded_cost: Lanes | None = None  # against a load's `price`; None: `empty_cost`
+    fixed_cost: float = 0.0  # for each truck at hand that moves
+    hours: Hours | None = None
 
 
 @dataclass(frozen=True)
@@ -44,14 +53,19 @@ class Vehicle:
     group: int
     terminal: int
     period: int
+    homes: frozenset[int] | None = None  # None: where its group may end
+    last: int | None = None  # its work is over, and it is at home, when this period begins
+    logbook: Logbook = field(default_factory=Logbook)
+    moved: bool = False  # before a re-plan's period, so that its fixed cost is already paid
+    metadata: Any = field(default=None, compare=False)
 
 
 @dataclass(frozen=True, eq=False)
 class Load:
     id: str
     origin: int
-    destination: int  # never the origin
-    first: int  # the window of departures, both ends included and below `periods`;
+    destination: int  # a *local* load's is its origin
+    first: int  # the window in which loading begins, both ends included and below `periods`;
     last: int  # it is empty when last < first
     count: int
     required: bool
@@ -60,6 +74,20 @@ class Load:
     profit: float | None = None  # replaces the lane's; None where the model ignores profit
     groups: frozenset[int] | None = None  # None: any group
     vehicle: int | None = None
+    price: float | None = None  # in place of `profit`: it earns this less the group's loaded cost
+    loading: int = 0  # periods
+    unloading: int = 0
+    first_delivery: int | None = None  # the window in which unloading begins, both ends included;
+    last_delivery: int | None = None  # it may lie after the horizon
+    booked: int | None = None  # the first period in which it is known
+    # Below 1 it is *expected*. Its leg then earns this share of its profit, and costs the rest of
+    # what driving the lane empty would. Its penalties are paid as they stand.
+    probability: float = 1.0
+    # In a re-plan, the vehicle that had it, and what it costs if that one does not carry it. Such a
+    # load has a count of 1.
+    holder: int | None = None
+    change_cost: float = 0.0
+    metadata: Any = None
 
 
 @dataclass(frozen=True)
@@ -68,6 +96,9 @@ class Options:
     gap: float = 1e-4
     solver: str | None = None  # None: DVAP_SOLVER, or else CBC
     marginal_values: bool = False
+    threads: int = 1
+    empty_moves: Literal["early", "late"] = "early"
+    flows: bool = True
 
 
 @dataclass(frozen=True)
@@ -85,7 +116,7 @@ class Problem:
     periods: int
     terminals: tuple[Terminal, ...]
     travel: Ints  # [from, to] in periods; 0 on the diagonal and where there is no lane
-    capacity: Floats  # [terminal, period] in loaded arrivals; inf: no limit
+    capacity: Floats  # [terminal, period] in unloadings under way; inf: no limit
     groups: tuple[Group, ...]
     vehicles: tuple[Vehicle, ...]
     loads: tuple[Load, ...]
@@ -94,3 +125,7 @@ class Problem:
     options: Options = Options()
     warnings: tuple[Notice, ...] = ()
     earlier: Earlier | None = None  # the search is given the remainder, which has none
+    docks_after_horizon: bool = False  # the last period's capacity goes on
+    # Where times and empty costs follow the great circle, no detour beats a direct lane. These are
+    # the lanes, as rows of from and to, that some table sets otherwise or bans. None: any may be.
+    odd_lanes: Ints | None = None

@@ -5,10 +5,16 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True, order=True)
 class Move:
-    period: int  # of departure
+    """A leg. A loaded one is loading, driving and unloading."""
+
+    period: int  # in which it begins
     origin: int
     destination: int
     load: int | None = None  # None: empty
+    unloading: int | None = None  # the period in which that begins; None: on arrival
+    # Each unbroken stretch of driving, as its first period and the one after its last. None given:
+    # it is driven in one go, straight after any loading.
+    spells: tuple[tuple[int, int], ...] = ()
 
 
 @dataclass(frozen=True)

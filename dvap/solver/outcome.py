@@ -20,6 +20,9 @@ class Outcome:
     While `infeasible` is false, a plan serves every required load. Once it is true, which is
     proved, the plan leaves out as few required loads as were found possible, and has no route for
     the vehicles that cannot reach their `end_at`.
+
+    The plan says when each loading and unloading begins. Under drivers' hours it leaves the pauses,
+    and so the periods of the empty moves, to be fitted around those times.
     """
 
     plan: Plan | None = None
