@@ -1,0 +1,86 @@
+"""The exact optimum of a small week under the rules of the road.
+
+`road_search` lists what each truck and hire can do, and an integer program chooses among that.
+
+    python -m harness.road_oracle instance.json
+"""
+
+import json
+import math
+import sys
+from collections import Counter
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from scipy.optimize import LinearConstraint, milp
+
+from harness.road_search import Search
+from harness.road_week import Week
+
+
+@dataclass(frozen=True)
+class Optimum:
+    objective: float | None  # as in a result; None if the week is infeasible
+    stranded: int = 0  # the fewest trucks that cannot get home
+    left: int = 0  # and then the fewest required truckloads that stay behind
+
+
+@dataclass(frozen=True)
+class Column:
+    rows: tuple
+    cost: float = 0
+    stranded: int = 0
+    left: int = 0
+
+
+def solve(document, shortcut=True):
+    week = Week(document)
+    columns, limits = _program(week, shortcut)
+    if not columns:
+        return Optimum(0)
+    matrix = np.zeros((len(limits), len(columns)))
+    position = {row: i for i, row in enumerate(limits)}
+    for j, column in enumerate(columns):
+        for row in column.rows:
+            matrix[position[row], j] += 1
+    rows = LinearConstraint(matrix, *np.array(list(limits.values())).T)
+    weight = sum(load.count for load in week.loads.values()) + 1
+    shortfall = np.array([weight * column.stranded + column.left for column in columns])
+    if least := round(_least(shortfall, rows, np.inf)):
+        return Optimum(None, *divmod(least, weight))
+    cost = _least([column.cost for column in columns], rows, np.where(shortfall, 0, np.inf))
+    return Optimum(round(-cost if week.maximise else cost, 6) + 0.0)
+
+
+def _program(week, shortcut):
+    """The columns, and each row's least and most."""
+    columns, limits = [], {}
+    for truck, count in Counter(week.trucks.values()).items():
+        limits[truck] = count, count
+        columns.append(Column((truck,), stranded=1))
+    for group in week.groups:
+        if most := week.most_hires(group):
+            limits[week.hire(group)] = 0, most
+    for truck in list(limits):
+        uses = Search(week, truck, shortcut).uses()
+        columns += [Column((truck, *use), cost) for use, cost in uses.items()]
+    for load in week.loads.values():
+        limits[load.id, 0] = load.count, load.count
+        columns.append(Column(((load.id, 0),), load.unserved_penalty, left=load.required))
+    for dock in {row for column in columns for row in column.rows} - set(limits):
+        limits[dock] = 0, week.docks(*dock)
+    return columns, limits
+
+
+def _least(costs, rows, upper):
+    answer = milp(
+        costs, constraints=rows, integrality=1, bounds=(0, upper), options={"mip_rel_gap": 0}
+    )
+    if not answer.success:
+        raise RuntimeError(f"the oracle's program was not solved: {answer.message}")
+    return math.fsum(np.round(answer.x) * costs)
+
+
+if __name__ == "__main__":
+    print(solve(json.loads(Path(sys.argv[1]).read_bytes())))
