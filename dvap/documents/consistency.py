@@ -1,14 +1,18 @@
 """Faults that lie between fields. A field that could not be read is absent, and is passed over."""
 
 from collections.abc import Collection, Iterator
-from datetime import datetime, timedelta
+from datetime import datetime
+from functools import cached_property
+from itertools import chain
 from typing import Any
 
 import numpy as np
 
 from dvap.documents.faults import pointer, shown, unknown
+from dvap.documents.lane_tables import follows_great_circle, innermost
 from dvap.documents.limits import excess
 from dvap.documents.schemas.records import blank
+from dvap.documents.times import TIMES, period_length
 from dvap.errors import Fault
 from dvap.problem import Json
 from dvap.problem.timing import elapsed
@@ -16,8 +20,12 @@ from dvap.problem.timing import elapsed
 Path = tuple[object, ...]
 
 
-def period_length(horizon: Json) -> timedelta:
-    return timedelta(seconds=round(horizon["period_hours"] * 3600))
+# What begins and ends each window of a record, before `period` or `time`.
+_VEHICLE_WINDOWS = (("", "last_"),)
+_LOAD_WINDOWS = (("", "last_"), ("delivery_", "last_delivery_"), ("", "last_delivery_"))
+_KINDS = ("terminals", "groups", "vehicles", "loads")
+_GROUP_TABLES = ("profit", "empty_cost", "loaded_cost", "allowed")
+_IN_HOURS = frozenset(("travel_hours", "load_hours", "unload_hours", "hours", "hours_used"))
 
 
 class Consistency:
@@ -42,21 +50,22 @@ class Consistency:
 
     def _all(self) -> Iterator[tuple[Path, str | None]]:
         yield from self._horizon()
-        for kind in ("terminals", "groups", "vehicles", "loads"):
+        for kind in _KINDS:
             yield from self._repeats(kind)
         for key in ("travel_periods", "travel_hours", "distance_km"):
             yield from self._table(self.data.get(key), (key,))
+        yield from self._coordinates()
         yield ("backlog_penalty",), self._length(self.data.get("backlog_penalty"))
         for k, terminal in enumerate(self.data.get("terminals", ())):
             yield ("terminals", k, "unload_capacity"), self._length(terminal.get("unload_capacity"))
         for k, group in enumerate(self.data.get("groups", ())):
-            for key in ("profit", "empty_cost", "allowed"):
+            for key in _GROUP_TABLES:
                 yield from self._table(group.get(key), ("groups", k, key))
             for n, name in enumerate(group.get("end_at", ())):
                 yield ("groups", k, "end_at", n), self._reference("terminals", name)
         for k, vehicle in enumerate(self.data.get("vehicles", ())):
-            for key, detail in self._vehicle(vehicle):
-                yield ("vehicles", k, key), detail
+            for path, detail in self._vehicle(vehicle, self.document["vehicles"][k]):
+                yield ("vehicles", k, *path), detail
         for k, load in enumerate(self.data.get("loads", ())):
             for path, detail in self._load(load):
                 yield ("loads", k, *path), detail
@@ -67,16 +76,38 @@ class Consistency:
         return isinstance(horizon, dict) and key not in self.horizon and not _given(horizon, key)
 
     def _horizon(self) -> Iterator[tuple[Path, str | None]]:
-        yield ("horizon", "periods"), excess("periods", self.periods or 0, "periods")
+        too_many = excess("periods", self.periods or 0, "periods")
+        if too_many and "end" in self.horizon:
+            yield ("horizon", "end"), f"{too_many}; end sooner, or raise period_hours"
+        else:
+            yield ("horizon", "periods"), too_many
         start = self.horizon.get("start")
         if start and not 1900 <= start.year <= 2999:
             yield ("horizon", "start"), "must lie in the years 1900 to 2999"
-        if self._lacks("period_hours") and (start or "travel_hours" in self.data):
-            needer = "horizon.start" if start else "travel_hours"
-            yield ("horizon", "period_hours"), f"is required with {needer}"
-        records = (*self.data.get("vehicles", ()), *self.data.get("loads", ()))
-        if self._lacks("start") and any("time" in r or "last_time" in r for r in records):
+        if self._lacks("period_hours"):
+            needer = "horizon.start" if start else self._first_of(_IN_HOURS)
+            yield ("horizon", "period_hours"), needer and f"is required with {needer}"
+        if not self._lacks("start"):
+            return
+        if self._first_of(TIMES):
             yield ("horizon", "start"), "is required when a vehicle or a load has a clock time"
+        elif "end" in self.horizon:
+            yield ("horizon", "start"), "is required with horizon.end"
+        elif self._first_of({"open"}):
+            yield ("horizon", "start"), "is required when a terminal has opening hours"
+
+    def _first_of(self, keys: Collection[str]) -> str | None:
+        """One of these fields, if the instance or any of its records has it."""
+        records = chain([self.data], *(self.data.get(kind, ()) for kind in _KINDS))
+        return next((key for record in records for key in record if key in keys), None)
+
+    def _coordinates(self) -> Iterator[tuple[Path, str | None]]:
+        if not follows_great_circle(self.data.get("distance_km")):
+            return
+        for k, terminal in enumerate(self.data.get("terminals", ())):
+            for key in ("lat", "lon"):
+                if terminal and not _given(self.document["terminals"][k], key):
+                    yield ("terminals", k, key), "is required, since distance_km is great_circle"
 
     def _repeats(self, kind: str) -> Iterator[tuple[Path, str]]:
         first: dict[str, int] = {}
@@ -114,33 +145,63 @@ class Consistency:
                 other = pointer(*path, "lanes", first[ends])
                 yield (*path, "lanes", k), f"repeated lane; {other} gives it too"
 
-    def _when(self, record: Json, period: str, time: str) -> Iterator[tuple[str, str]]:
-        if self.periods and record.get(period, 1) > self.periods:
-            yield period, f"period {record[period]} is outside the horizon, 1 to {self.periods}"
-        if time in record and not self._comparable(record[time]) and "start" in self.horizon:
-            yield time, "has a UTC offset, so horizon.start needs one too"
+    def _when(self, record: Json, *within_horizon: str) -> Iterator[tuple[Path, str]]:
+        for key in within_horizon:
+            if self.periods and record.get(key, 1) > self.periods:
+                yield (key,), f"period {record[key]} is outside the horizon, 1 to {self.periods}"
+        if "start" in self.horizon and not self.horizon["start"].tzinfo:
+            for key in record:
+                if key in TIMES and record[key].tzinfo:
+                    yield (key,), "has a UTC offset, so horizon.start needs one too"
+
+    def _windows(
+        self, record: Json, windows: tuple[tuple[str, str], ...]
+    ) -> Iterator[tuple[Path, str]]:
+        for opening, closing in windows:
+            last = _either(record, closing)
+            first = last and _either(record, opening)
+            if first and last and self._before(record[last], record[first]):
+                yield (last,), f"the window ends before it starts: {last} is before {first}"
+                return
 
     def _comparable(self, moment: datetime) -> bool:
         return "start" in self.horizon and bool(self.horizon["start"].tzinfo or not moment.tzinfo)
 
-    def _vehicle(self, vehicle: Json) -> Iterator[tuple[str, str | None]]:
-        yield "group", self._reference("groups", vehicle.get("group"))
-        yield "terminal", self._reference("terminals", vehicle.get("terminal"))
-        yield from self._when(vehicle, "period", "time")
+    def _vehicle(self, vehicle: Json, written: Json) -> Iterator[tuple[Path, str | None]]:
+        yield ("group",), self._reference("groups", vehicle.get("group"))
+        yield ("terminal",), self._reference("terminals", vehicle.get("terminal"))
+        for one, other in (("lat", "lon"), ("lon", "lat")):
+            if one in vehicle and not _given(written, other):
+                yield (other,), f"is required with {one}"
+        if "lat" in vehicle and "terminal" not in vehicle:
+            yield ("lat",), self._no_positions
+        for n, name in enumerate(vehicle.get("end_at", ())):
+            yield ("end_at", n), self._reference("terminals", name)
+        yield from self._when(vehicle, "period")
+        yield from self._windows(vehicle, _VEHICLE_WINDOWS)
         if "id" in vehicle and vehicle.get("count", 1) != 1:
-            yield "count", "must be 1, since a plate is one truck"
+            yield ("count",), "must be 1, since a plate is one truck"
+
+    @cached_property
+    def _no_positions(self) -> str | None:
+        """Why the tables say nothing of the way from a GPS position."""
+        if "distance_km" not in self.data and _given(self.document, "distance_km"):
+            return None
+        if not follows_great_circle(self.data.get("distance_km")):
+            return 'a GPS position needs distances from coordinates: {"great_circle": 1.2}'
+        tables = {pointer(key): self.data.get(key) for key in ("travel_periods", "travel_hours")}
+        for k, group in enumerate(self.data.get("groups", ())):
+            tables[pointer("groups", k, "empty_cost")] = group.get("empty_cost")
+        for at, table in tables.items():
+            if isinstance(innermost(table), np.ndarray):
+                return f"the matrix {at} has no row for a GPS position; give that table per_km"
+        return None
 
     def _load(self, load: Json) -> Iterator[tuple[Path, str | None]]:
         yield ("from",), self._reference("terminals", load.get("origin"))
         yield ("to",), self._reference("terminals", load.get("to"))
-        if "to" in load and load["to"] == load.get("origin"):
-            yield ("to",), f"must differ from its origin, {shown(load['to'])}"
-        for period, time in (("period", "time"), ("last_period", "last_time")):
-            yield from (((key,), detail) for key, detail in self._when(load, period, time))
-        last = "last_period" if "last_period" in load else "last_time"
-        if last in load and self._ends_before_it_starts(load):
-            first = "period" if "period" in load else "time"
-            yield (last,), f"the window ends before it starts: {last} is before {first}"
+        yield from self._when(load, "period", "last_period")
+        yield from self._windows(load, _LOAD_WINDOWS)
         yield ("backlog_penalty",), self._length(load.get("backlog_penalty"))
         for n, name in enumerate(load.get("groups", ())):
             yield ("groups", n), self._reference("groups", name)
@@ -151,19 +212,25 @@ class Consistency:
         if load.get("required") and "unserved_penalty" in load:
             yield ("unserved_penalty",), "makes the load optional, but required is true"
 
-    def _ends_before_it_starts(self, load: Json) -> bool:
-        if "period" in load and "last_period" in load:
-            return bool(load["last_period"] < load["period"])
-        times = {key: load[key] for key in ("time", "last_time") if key in load}
-        if "period_hours" not in self.horizon or not all(map(self._comparable, times.values())):
+    def _before(self, last: int | datetime, first: int | datetime) -> bool:
+        """Each is a period or a time. A time is before a period only if it is in an earlier one."""
+        if isinstance(last, int) and isinstance(first, int):
+            return last < first
+        times = [when for when in (last, first) if isinstance(when, datetime)]
+        if "period_hours" not in self.horizon or not all(map(self._comparable, times)):
             return False
-        length = period_length(self.horizon)
-        at = {key: elapsed(self.horizon["start"], moment) for key, moment in times.items()}
-        if len(at) == 2:
-            return at["last_time"] < at["time"]
-        if "time" in at:
-            return bool(at["time"] // length + 1 > load["last_period"])
-        return bool(at and at["last_time"] // length + 1 < load.get("period", -np.inf))
+        start = self.horizon["start"]
+        if isinstance(last, datetime) and isinstance(first, datetime):
+            return elapsed(start, last) < elapsed(start, first)
+        period = elapsed(start, times[0]) // period_length(self.horizon) + 1
+        return period > last if isinstance(last, int) else isinstance(first, int) and period < first
+
+
+def _either(record: Json, prefix: str) -> str | None:
+    """Which of the twins `…period` and `…time` the record has."""
+    if (key := prefix + "period") in record or (key := prefix + "time") in record:
+        return key
+    return None
 
 
 def _given(record: Json, key: str) -> bool:

@@ -7,7 +7,7 @@ from dvap.errors import DvapError
 # These keep the arithmetic exact enough and the clock within its years, so they are not settings.
 MAX_MONEY = 10**9
 MAX_COUNT = 10**9
-MAX_TRAVEL_PERIODS = 10_000
+MAX_TRAVEL_PERIODS = 10_000  # also of handling, and from the horizon's end to a delivery
 
 DEFAULTS = {
     "body_bytes": 64 * 2**20,
@@ -15,8 +15,8 @@ DEFAULTS = {
     "containers": 1_000_000,  # JSON arrays and objects: a byte of them costs the most memory
     "metadata_bytes": 16 * 2**10,
     "time_limit_s": 3600,
-    "periods": 2000,
-    "terminals": 1000,
+    "periods": 5000,
+    "terminals": 8000,
     "groups": 2000,
     "vehicles": 20_000,  # trucks, with counts added up
     "loads": 50_000,  # records
@@ -24,15 +24,23 @@ DEFAULTS = {
     "legs": 500_000,  # of a plan to score, or to re-plan
     "scenarios": 50,  # of one comparison
     # The solver's arrays, which a body of a few kilobytes can make huge.
-    "lanes": 20_000_000,  # groups x terminals x terminals
-    "nodes": 10_000_000,  # groups x terminals x periods
-    "moves": 1_000_000_000,  # groups x terminals x terminals x periods
-    "departures": 50_000_000,  # groups x the periods in all load windows; loads x periods
+    "network_mb": 3400,
+    "nodes": 10_000_000,  # groups x terminals x periods; unless it is set, only for marginal values
 }
+# These hold only where they are set.
+OPTIONAL = (
+    "lanes",  # groups x terminals x terminals
+    "moves",  # groups x terminals x terminals x periods
+    "departures",  # groups x the periods in all load windows; loads x periods
+)
 
 
 def setting(name: str) -> str:
     return f"DVAP_MAX_{name.upper()}"
+
+
+def is_set(name: str) -> bool:
+    return bool(os.environ.get(setting(name), "").strip())
 
 
 def limit(name: str) -> int:
@@ -46,6 +54,8 @@ def limit(name: str) -> int:
 
 def excess(name: str, amount: float, what: str) -> str | None:
     """The sentence that refuses `amount` of `what`, or None when it is within the limit."""
+    if name in OPTIONAL and not is_set(name):
+        return None
     most = limit(name)
     if amount <= most:
         return None

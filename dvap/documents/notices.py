@@ -32,6 +32,8 @@ def _ignored(data: Json, problem: Problem) -> Found:
     for kind, key, used in (
         ("groups", "profit", model.maximise),
         ("loads", "profit", model.maximise),
+        ("loads", "price", model.maximise),
+        ("groups", "loaded_cost", model.maximise),
         ("groups", "hire_cost", model.hiring),
         ("groups", "max_hires", model.hiring),
         ("terminals", "unload_capacity", model.capacity),
@@ -65,8 +67,14 @@ def _fleet(data: Json, problem: Problem) -> Found:
 def _loads(data: Json, problem: Problem) -> Found:
     if not problem.loads:
         yield "no_loads", ("loads",), "there are no loads"
+        return
+    origins, destinations = np.array([(k.origin, k.destination) for k in problem.loads]).T
+    local = origins == destinations
+    has_lane = local | (problem.travel[origins, destinations] > 0)
+    tables = {id(group.allowed): group.allowed for group in problem.groups}
+    by_table = {key: local | table[origins, destinations] for key, table in tables.items()}
+    allowed = np.array([by_table[id(group.allowed)] for group in problem.groups])  # [group, load]
     clock = problem.clock
-    allowed = np.array([group.allowed for group in problem.groups])  # [group, from, to]
     staffed = np.array([group.hire_cost is not None for group in problem.groups])
     staffed[[vehicle.group for vehicle in problem.vehicles]] = True
     for k, (load, record) in enumerate(zip(problem.loads, data.get("loads", ()), strict=True)):
@@ -79,13 +87,13 @@ def _loads(data: Json, problem: Problem) -> Found:
             detail = f"{name} is ready over a week before the horizon; it counts from period 1"
             yield "load_long_before_horizon", ("loads", k, "time"), detail
 
-        carriers = allowed[:, load.origin, load.destination]
+        carriers = allowed[:, k]
         chosen = load.groups if load.vehicle is None else {problem.vehicles[load.vehicle].group}
         if chosen is not None:
             carriers = carriers & np.bincount([*chosen], minlength=len(carriers)).astype(bool)
         if "vehicle" in record and load.vehicle is None:
             cause = f"its truck {shown(record['vehicle'])} is free only after the horizon"
-        elif not timing.has_lane(problem, load.origin, load.destination):
+        elif not has_lane[k]:
             cause = f"there is no lane from {shown(record['origin'])} to {shown(record['to'])}"
         elif not carriers.any():
             cause = "no group may both carry it and drive its lane"

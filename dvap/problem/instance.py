@@ -14,11 +14,17 @@ from dvap.problem.routes import Earlier
 
 @dataclass(frozen=True)
 class Clock:
-    start: datetime
+    start: datetime  # in a fixed offset or in none, since periods are elapsed time
     period: timedelta
+    zone: tzinfo | None = None  # the horizon's
 
     def beginning(self, period: int) -> datetime:
         return self.start + period * self.period
+
+    def local(self, period: int, terminal: "Terminal | None" = None) -> datetime:
+        """The beginning of a period on the terminal's clocks, or else on the horizon's."""
+        zone = (terminal and terminal.zone) or self.zone
+        return self.beginning(period).astimezone(zone) if zone else self.beginning(period)
 
 
 @dataclass(frozen=True)
@@ -29,14 +35,15 @@ class Terminal:
     lon: float | None = None
     zone: tzinfo | None = None  # its own, else the horizon's
     open: Opening | None = None  # None: always
+    position: bool = False  # only a truck's GPS position: no lane leads to it, and no load uses it
 
 
 @dataclass(frozen=True, eq=False)
 class Group:
     id: str
-    profit: Floats  # [from, to], finite; all 0 where the model ignores profit
-    empty_cost: Floats  # [from, to], finite and >= 0
-    allowed: Bools  # [from, to]; false on the diagonal and where there is no lane
+    profit: Lanes  # finite; all 0 where the model ignores profit
+    empty_cost: Lanes  # finite and >= 0; 0 on the diagonal
+    allowed: Lanes  # false on the diagonal and where there is no lane
     may_end: Bools  # [terminal]
     hire_cost: float | None = None  # None: cannot be hired, also where the model has no hiring
     max_hires: int | None = None
@@ -115,12 +122,12 @@ class Problem:
     model: Model
     periods: int
     terminals: tuple[Terminal, ...]
-    travel: Ints  # [from, to] in periods; 0 on the diagonal and where there is no lane
-    capacity: Floats  # [terminal, period] in unloadings under way; inf: no limit
+    travel: Lanes  # in periods; 0 on the diagonal and where there is no lane
+    capacity: Floats  # [terminal, period] in unloadings under way; inf: no limit. Read-only
     groups: tuple[Group, ...]
     vehicles: tuple[Vehicle, ...]
     loads: tuple[Load, ...]
-    distance: Floats | None = None  # [from, to] in km; NaN: not known
+    distance: Lanes | None = None  # in km; NaN: not known
     clock: Clock | None = None
     options: Options = Options()
     warnings: tuple[Notice, ...] = ()

@@ -1,8 +1,12 @@
 """Tables with a value for each lane."""
 
+from collections.abc import Callable, Iterator
 from typing import Any, Protocol
 
+import numpy as np
 from numpy.typing import NDArray
+
+_BLOCK = 2**16  # lanes worked out at once: few enough to stay in the cache
 
 
 class Lanes(Protocol):
@@ -18,3 +22,31 @@ class Lanes(Protocol):
 
     def __array__(self) -> NDArray[Any]:
         """The whole matrix."""
+
+
+class OnDemand:
+    """`Lanes` whose values a function gives, from two arrays of terminals."""
+
+    def __init__(self, places: int, values: Callable[[Any, Any], Any]) -> None:
+        self._places, self._values = places, values
+
+    def item(self, origin: int, destination: int, /) -> Any:
+        return self._values(np.int64(origin), np.int64(destination)).item()
+
+    def __getitem__(self, lanes: tuple[Any, Any], /) -> Any:
+        origins, destinations = (np.asarray(ends, np.int64) for ends in lanes)
+        shape = np.broadcast_shapes(origins.shape, destinations.shape)
+        values = self._values(origins, destinations)
+        return values if values.shape == shape else np.full(shape, values)
+
+    def blocks(self) -> Iterator[tuple[int, NDArray[Any]]]:
+        """The matrix, some rows at a time, each time after the number of the first."""
+        places, rows = np.arange(self._places), max(1, _BLOCK // self._places)
+        for first in range(0, self._places, rows):
+            yield first, self[places[first : first + rows, None], places]
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> NDArray[Any]:
+        matrix = np.empty((self._places, self._places), dtype or self[0, 0].dtype)
+        for first, block in self.blocks():
+            matrix[first : first + len(block)] = block
+        return matrix

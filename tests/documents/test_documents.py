@@ -7,7 +7,7 @@ import pytest
 
 import dvap
 from dvap.documents import InstanceSchema, ResultSchema, ValidationSchema
-from dvap.documents.limits import DEFAULTS, setting
+from dvap.documents.limits import DEFAULTS, OPTIONAL, setting
 from dvap.samples import bundled
 from tests.support.samples import CLOCKED, EXAMPLES, changed, example
 
@@ -44,6 +44,8 @@ def test_the_manuals_example_gives_what_the_manual_says():
 def test_the_manual_has_every_limit_and_field():
     for name, default in DEFAULTS.items():
         assert f"| `{setting(name)}` | {default:,} |" in MANUAL
+    for name in OPTIONAL:
+        assert f"| `{setting(name)}` | none |" in MANUAL
     for key, field in InstanceSchema().keys.items():
         schema = getattr(getattr(field, "inner", field), "schema", None)
         for name in (key, *(schema.keys if schema and key != "earlier_plan" else ())):

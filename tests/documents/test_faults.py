@@ -26,7 +26,6 @@ LANE = {"from": "Rio", "to": "7", "value": 1}
         ("loads/0", "L1", "must be an object"),
         ("loads/0/to", "Rioo", "unknown terminal 'Rioo'; did you mean 'Rio'?"),
         ("loads/0/from", "SAO PAULO", "did you mean 'São Paulo'?"),
-        ("loads/0/to", "São Paulo", "must differ"),
         ("loads/1/id", " L1", "repeated id 'L1'; #/loads/0"),
         ("loads/0/id", " ", "blank"),
         ("loads/0/id", 1.5, "text or a whole number"),
@@ -196,9 +195,9 @@ def test_a_small_body_cannot_describe_a_huge_network():
         "horizon": {"periods": 2000},
         "terminals": [{"id": k} for k in range(1000)],
         "travel_periods": 1,
-        "groups": [{"id": k, "empty_cost": 1} for k in range(2000)],
+        "groups": [{"id": k, "empty_cost": k} for k in range(2000)],
     }
-    with pytest.raises(InvalidInstance, match="DVAP_MAX_LANES"):
+    with pytest.raises(InvalidInstance, match="2,000 different empty_cost.*DVAP_MAX_NETWORK_MB"):
         read_problem(document)
 
 

@@ -10,14 +10,21 @@ from marshmallow import ValidationError
 from dvap.documents.faults import shown
 from dvap.documents.limits import MAX_MONEY, MAX_TRAVEL_PERIODS, excess
 from dvap.documents.schemas.fields import Choice, Described, Flag, Number, Text, Time, Whole
+from dvap.documents.schemas.hours import DriversHours, HoursUsedSchema
 from dvap.documents.schemas.legs import EarlierPlanSchema
+from dvap.documents.schemas.opening import OpeningHours
 from dvap.documents.schemas.records import ListOf, Part, Record, Records
 from dvap.documents.schemas.tables import ByPeriod, LaneTable
+from dvap.documents.schemas.zones import Zone
 from dvap.problem import MODELS
 
 _PENALTY = Number("A penalty.", 150, allow_none=False)
 _ID = Text("An id.", "SAO", allow_none=False)
-_LANES = "A lane table: one value, a matrix (row = from), `per_km`, or `default` and `lanes`."
+_LANES = (
+    "A lane table: one value, a matrix (row = from), `per_km` and `fixed`, or `default` and "
+    "`lanes`."
+)
+_MAX_HANDLING_HOURS = 10**4
 
 
 class Url(Described):
@@ -65,14 +72,27 @@ def _some(values: list[Any]) -> None:
         raise ValidationError("must not be empty")
 
 
+def _handling(description: str) -> Number:
+    return Number(description, 1.5, high=_MAX_HANDLING_HOURS)
+
+
 class HorizonSchema(Record):
-    periods = Whole("The number of periods, T. They count from 1.", 36, required=True)
+    alternatives = (("periods", "end", True),)
+
+    periods = Whole("The number of periods, T. They count from 1. Give this or `end`.", 36)
     start = Time(
-        "When period 1 begins. Clock times need it, and are read in its offset if they have none.",
+        "When period 1 begins. Clock times need it. Those with neither an offset nor a "
+        "`time_zone` are read in its offset.",
         "2026-03-02T06:00:00-03:00",
     )
+    end = Time("The horizon holds the periods that begin before this.", "2026-03-09T06:00:00-03:00")
+    time_zone = Zone("The zone of times without an offset, where their terminal has none.")
     period_hours = Number(
-        "The length of a period, to the second. `start` and `travel_hours` need it.", 4, 0.01, 744
+        "The length of a period, to the second; with `end`, by default 0.25. `start` and all that "
+        "is given in hours need it.",
+        4,
+        0.01,
+        744,
     )
 
 
@@ -81,9 +101,13 @@ class TerminalSchema(Record):
     name = Text("Shown in the report.", "São Paulo")
     lat = Number("Latitude in degrees.", -23.55, -90, 90)
     lon = Number("Longitude in degrees.", -46.63, -180, 180)
+    time_zone = Zone("The zone of its times and opening hours; by default the horizon's.")
+    open = OpeningHours("The weekly hours within which loading and unloading begin.")
+    load_hours = _handling("How long loading takes here, in place of the instance's.")
+    unload_hours = _handling("How long unloading takes here, in place of the instance's.")
     unload_capacity = ByPeriod(
-        Whole("Loaded arrivals.", 3, low=0),
-        "Most loaded arrivals in a period: one number, or a list of T. Null is no limit. "
+        Whole("Unloadings.", 3, low=0),
+        "Most unloadings under way in a period: one number, or a list of T. Null is no limit. "
         "M1 and M2 ignore it.",
         3,
     )
@@ -95,6 +119,7 @@ class GroupSchema(Record):
         Number("A profit.", 1200, -MAX_MONEY),
         f"What a loaded move earns; it may be negative. M2 and M5 ignore it. {_LANES}",
         {"per_km": 2.4},
+        local=True,
     )
     empty_cost = LaneTable(
         Number("A cost.", 900),
@@ -102,12 +127,20 @@ class GroupSchema(Record):
         {"per_km": 3.1},
         required=True,
     )
+    loaded_cost = LaneTable(
+        Number("A cost.", 1100),
+        f"What a loaded move costs, against a load's `price`; by default `empty_cost`. {_LANES}",
+        {"per_km": 3.6, "fixed": 150},
+        local=True,
+    )
+    fixed_cost = Number("Paid once for each truck at hand that moves.", 800)
+    hours = DriversHours("Its drivers' hours: a preset, or limits of your own. By default none.")
     allowed = LaneTable(
         Flag("Whether the lane may be driven.", False),
         "The lanes that the group may drive, loaded or empty; by default all. "
         "One value, a matrix (row = from), or `default` and `lanes`.",
         {"default": True, "lanes": [{"from": "SAO", "to": "RIO", "value": False}]},
-        per_km=False,
+        formulas=(),
     )
     hire_cost = Number(
         "The price of one more truck, in M2 and M5. Without it the group cannot be hired.", 4500
@@ -122,34 +155,82 @@ class GroupSchema(Record):
 
 
 class VehicleSchema(Record):
-    alternatives = (("period", "time", True),)
+    alternatives = (
+        ("period", "time", True),
+        ("terminal", "lat", True),
+        ("last_period", "last_time", False),
+    )
 
     id = Text("The plate. Without it, trucks are numbered within their group.", "FKT2A41")
     group = Text("The id of its group.", "own", required=True)
-    terminal = Text("Where it becomes free.", "SAO", required=True)
+    terminal = Text("Where it becomes free. Give this, or `lat` and `lon`.", "SAO")
+    lat = Number("The latitude of its GPS position. It needs `great_circle`.", -23.18, -90, 90)
+    lon = Number("The longitude of its GPS position.", -45.88, -180, 180)
     period = Whole("When it is free there. Give this or `time`.", 1)
     time = Time(
         "When it is free there, rounded up to a period's beginning.", "2026-03-02T09:30:00Z"
     )
     count = Whole("How many such trucks; 1 with a plate.", 1, load_default=1)
+    end_at = ListOf(_ID, "Its own homes, in place of its group's.", ["SAO"], validate=_some)
+    last_period = Whole(
+        "Its work is over, and it is home, when this begins; it may be after T.", 30
+    )
+    last_time = Time(
+        "Its work is over, and it is home, by then; rounded down to a period's beginning.",
+        "2026-03-06T21:00:00Z",
+        deadline=True,
+    )
+    hours_used = Part(
+        HoursUsedSchema,
+        "What its logbook has when it becomes free. By default the driver is rested.",
+        {"driving": 3, "shift": 4.5, "since_break": 3, "total": 20},
+    )
+    metadata = Metadata("Your own small object, echoed on its itinerary.", {"driver": 17})
 
 
 class LoadSchema(Record):
-    alternatives = (("period", "time", True), ("last_period", "last_time", False))
+    alternatives = (
+        ("period", "time", True),
+        ("last_period", "last_time", False),
+        ("delivery_period", "delivery_time", False),
+        ("last_delivery_period", "last_delivery_time", False),
+        ("booked_period", "booked_time", False),
+        ("profit", "price", False),
+    )
 
     id = Text("Unique among the loads.", "CTE-1001", required=True)
     origin = Text("The terminal where it is loaded.", "SAO", required=True, data_key="from")
-    to = Text("The terminal where it is unloaded.", "RIO", required=True)
-    period = Whole("Its first departure. Give this or `time`.", 2)
+    to = Text(
+        "The terminal where it is unloaded; its origin for a local load.", "RIO", required=True
+    )
+    period = Whole("When loading may first begin. Give this or `time`.", 2)
     time = Time("When it is ready, rounded up to a period's beginning.", "2026-03-02T09:30:00Z")
-    last_period = Whole("Its latest departure; by default its own period, or T in M4 and M5.", 4)
+    last_period = Whole("The last start of loading; by default `period`, or T in M4 and M5.", 4)
     last_time = Time(
-        "Its latest departure, rounded down to a period's beginning.",
+        "The last start of loading, rounded down to a period's beginning.",
         "2026-03-02T21:00:00Z",
         deadline=True,
     )
+    delivery_period = Whole("When unloading may first begin; it may be after T.", 5)
+    delivery_time = Time(
+        "When unloading may first begin, rounded up to a period's beginning.",
+        "2026-03-03T11:00:00Z",
+    )
+    last_delivery_period = Whole("The last start of unloading; it may be after T.", 8)
+    last_delivery_time = Time(
+        "The last start of unloading, rounded down to a period's beginning.",
+        "2026-03-03T20:00:00Z",
+        deadline=True,
+    )
+    booked_period = Whole("The first period in which it is known.", 1)
+    booked_time = Time(
+        "When it became known. A solve takes every load as known.", "2026-02-27T14:00:00Z"
+    )
+    load_hours = _handling("How long its loading takes, in place of its origin's.")
+    unload_hours = _handling("How long its unloading takes, in place of its destination's.")
     count = Whole("How many truckloads.", 1, load_default=1)
     profit = Number("What each earns, in place of the lane's profit.", 1850, -MAX_MONEY)
+    price = Number("In place of `profit`: each earns this less its group's `loaded_cost`.", 3400)
     backlog_penalty = ByPeriod(
         _PENALTY, "What each pays for a period of waiting: one number, or a list of T.", 150
     )
@@ -157,6 +238,7 @@ class LoadSchema(Record):
     vehicle = Text("Only the truck with this plate may carry it.", "FKT2A41")
     required = Flag("Whether it must be served; by default only in M2, M4 and M5.", False)
     unserved_penalty = Number("It may be refused, at this price for each truckload.", 500)
+    metadata = Metadata("Your own small object, echoed on its legs.", {"order": "PO-88"})
 
 
 def _within_time_limit(seconds: float) -> None:
@@ -181,6 +263,13 @@ class OptionsSchema(Record):
     marginal_values = Flag(
         "Also estimate what one more truck and one more unloading slot are worth.", True
     )
+    threads = Whole("How many threads the search may use; by default 1.", 2, high=256)
+    empty_moves = Choice(
+        "Among equally good plans, trucks drive empty as soon as they are free (`early`, the "
+        "default) or just in time (`late`).",
+        ["early", "late"],
+    )
+    flows = Flag("False leaves `flows` out of the result.", False)
 
 
 class WebhookSchema(Record):
@@ -228,9 +317,9 @@ class _ProblemSchema(Record):
     distance_km = LaneTable(
         Number("Kilometres.", 430, high=10**6),
         "Kilometres, for `per_km` and for the figures in the result. "
-        "One value, a matrix (row = from), or `default` and `lanes`.",
+        "One value, a matrix (row = from), `great_circle`, or `default` and `lanes`.",
         [[0, 430], [430, 0]],
-        per_km=False,
+        formulas=("great_circle",),
     )
     groups = Records(
         GroupSchema,
@@ -254,6 +343,11 @@ class _ProblemSchema(Record):
     )
     backlog_penalty = ByPeriod(
         _PENALTY, "The `backlog_penalty` of loads that give none; by default 0.", 150
+    )
+    load_hours = _handling("How long loading takes; by default no time.")
+    unload_hours = _handling("How long unloading takes; by default no time.")
+    docks_after_horizon = Flag(
+        "Whether the last period's `unload_capacity` goes on after T; by default not.", True
     )
     options = Part(OptionsSchema, "How to solve it.", {"time_limit_s": 30})
     earlier_plan = Part(

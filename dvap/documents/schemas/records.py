@@ -55,6 +55,16 @@ class Record(Schema):
             refuse(flatten(error.messages))
             raise
 
+    def json_schema(self) -> dict[str, Any]:
+        """For a record that is one of a field's several forms. Its fields are all `Described`."""
+        parts: dict[str, Any] = self.keys
+        return {
+            "type": "object",
+            "properties": {key: field.metadata | field.spec for key, field in parts.items()},
+            "required": [key for key, field in parts.items() if field.required],
+            "additionalProperties": False,
+        }
+
     @pre_load
     def _drop_blanks(self, data: Any, **_: Any) -> Any:
         if not isinstance(data, Mapping):

@@ -5,12 +5,12 @@ import struct
 from collections.abc import Mapping, Sequence
 from functools import cached_property, reduce
 from operator import iadd
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 from marshmallow import ValidationError, fields, pre_load
 
-from dvap.documents.limits import MAX_MONEY, excess
+from dvap.documents.limits import excess
 from dvap.documents.schemas.fields import Described, Flag, Number, Text, Whole
 from dvap.documents.schemas.records import Record, Records, as_list, blank, read_each
 from dvap.problem import Floats
@@ -29,6 +29,13 @@ def _diagonal(value: Any) -> Any:
         return None if value.isprintable() else value
     plain = math.isfinite(value) if isinstance(value, float) else isinstance(value, int)
     return None if plain else value
+
+
+def _if_good(cell: Cell, value: Any) -> float:
+    try:
+        return _read_cell(cell, value)
+    except ValidationError:
+        return math.nan
 
 
 def _read_plain(cell: Cell, values: Sequence[Any], ignored: slice = slice(0)) -> Floats | None:
@@ -76,6 +83,8 @@ class ByPeriod(Described):
 
 
 class LaneSchema(Record):
+    local_cell: ClassVar[Cell | None] = None  # reads the diagonal, where that counts
+
     origin = Text("The terminal where the lane starts.", "SAO", required=True, data_key="from")
     to = Text("The terminal where it ends. The way back is another lane.", "RIO", required=True)
 
@@ -83,16 +92,29 @@ class LaneSchema(Record):
     def _ignore_diagonal(self, data: Any, **_: Any) -> Any:
         ends = (data.get("from"), data.get("to")) if isinstance(data, Mapping) else (0, 1)
         same = isinstance(ends[0], str | int) and ends[0] == ends[1]
-        return {**data, "value": _diagonal(data.get("value"))} if same else data
+        if not same:
+            return data
+        value = data.get("value")
+        counts = self.local_cell is not None and not math.isnan(_if_good(self.local_cell, value))
+        return {**data, "value": value if counts else _diagonal(value)}
 
 
 class LaneTable(Described):
-    """One value, a square array [from, to], or a dict of `per_km`, `default` and `lanes`."""
+    """One value, a square array [from, to], or a dict of `default`, `lanes` and the `formulas`.
+
+    The diagonal may hold anything. It is null, but for the good values of a table that is `local`.
+    """
 
     def __init__(
-        self, cell: Cell, description: str, example: object, per_km: bool = True, **options: Any
+        self,
+        cell: Cell,
+        description: str,
+        example: object,
+        formulas: tuple[str, ...] = ("per_km", "fixed"),
+        local: bool = False,
+        **options: Any,
     ):
-        self.cell, self.per_km = cell, per_km
+        self.cell, self.formulas, self.local = cell, formulas, local
         super().__init__(description, example, {"anyOf": self._forms(nested=False)}, **options)
 
     def read(self, value: Any) -> float | Floats | dict[str, Any]:
@@ -131,7 +153,20 @@ class LaneTable(Described):
                 array = np.array(read_each(read_row, enumerate(rows)), float)
             except ValidationError as error:
                 raise ValidationError(error.messages) from None
-        return array.reshape(n, n)
+        array = array.reshape(n, n)
+        if self.local:
+            np.fill_diagonal(array, [_if_good(self.cell, row[i]) for i, row in enumerate(rows)])
+        return array
+
+    def _formula(self, key: str) -> Number:
+        low = min(self.cell.low, 0)
+        return {
+            "per_km": Number("The value is this times the lane's `distance_km`.", 2.4, low),
+            "fixed": Number("A part for each move, added to `per_km`.", 300, low, self.cell.high),
+            "great_circle": Number(
+                "This times the distance between the terminals' `lat`, `lon`.", 1.18, 0.01, 100
+            ),
+        }[key]
 
     @cached_property
     def _rules(self) -> Record:
@@ -141,15 +176,16 @@ class LaneTable(Described):
             allow_none=True,
             error_messages=Described.default_error_messages,
         )
+        lane: Any = LaneSchema.from_dict({"value": value})
+        lane.local_cell = self.cell if self.local else None
         parts: dict[str, fields.Field[Any]] = {
-            "default": LaneTable(self.cell, "", None, self.per_km),
-            "lanes": Records(LaneSchema.from_dict({"value": value}), "", None, "lanes"),
+            "default": LaneTable(self.cell, "", None, self.formulas, self.local),
+            "lanes": Records(lane, "", None, "lanes"),
+            **{key: self._formula(key) for key in self.formulas},
         }
-        if self.per_km:
-            parts["per_km"] = Number("", 1, min(self.cell.low, 0), MAX_MONEY)
         rules = Record.from_dict(parts)()
         assert isinstance(rules, Record)
-        rules.alternatives = (("default", "per_km", False),) if self.per_km else ()
+        rules.alternatives = tuple(("default", key, False) for key in self.formulas)
         return rules
 
     def _forms(self, nested: bool) -> list[dict[str, Any]]:
@@ -171,12 +207,8 @@ class LaneTable(Described):
                 "examples": [[{"from": "SAO", "to": "RIO", "value": example[0]}]],
             },
         }
-        if self.per_km:
-            parts["per_km"] = {
-                "type": ["number", "null"],
-                "description": "The value is this times the lane's `distance_km`.",
-                "examples": [2.4],
-            }
+        for key in self.formulas:
+            parts[key] = {**self._formula(key).metadata, "type": ["number", "null"]}
         # A matrix has no minimum, since its diagonal usually holds zeros.
         item = {key: value for key, value in cell.items() if key != "minimum"}
         matrix = {"type": "array", "items": {"type": "array", "items": item}}

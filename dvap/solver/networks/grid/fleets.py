@@ -42,7 +42,8 @@ def find_fleets(
     for g, group in enumerate(problem.groups):
         hire_cost = np.inf if group.hire_cost is None else group.hire_cost
         fleet = Fleet(g, carry_cost(g, -1), hire_cost)
-        tables = fleet.carry_cost, group.empty_cost, group.allowed, group.may_end
+        lanes = np.asarray(group.empty_cost), np.asarray(group.allowed)
+        tables = fleet.carry_cost, *lanes, group.may_end
         key = g if group.max_hires is not None else (hire_cost, *(a.tobytes() for a in tables))
         fleet_of_group.append(known.setdefault(key, len(fleets)))
         if fleet_of_group[-1] == len(fleets):

@@ -14,10 +14,11 @@ def latest_start(travel: Ints, periods: int, group: Group) -> Ints:
 
     Empty moves need no dock and no load, so this does not depend on the other trucks.
     """
-    home = group.may_end | group.allowed[:, group.may_end].any(axis=1)
+    allowed = np.asarray(group.allowed)
+    home = group.may_end | allowed[:, group.may_end].any(axis=1)
     latest = np.where(home, periods - 1, -1)
     while not home.all():
-        further = np.maximum(latest, np.where(group.allowed, latest - travel, -1).max(axis=1))
+        further = np.maximum(latest, np.where(allowed, latest - travel, -1).max(axis=1))
         if (further == latest).all():
             break
         latest = further

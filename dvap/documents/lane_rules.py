@@ -1,0 +1,143 @@
+"""A lane table as a rule that gives the value of any lane, so that no matrix need be held."""
+
+import math
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from dvap.problem import Floats, Ints
+
+EARTH_RADIUS_KM = 6371.0088
+
+
+class Rule(ABC):
+    @abstractmethod
+    def __call__(self, origins: Any, destinations: Any) -> Any:
+        """The values, NaN where there is none. They broadcast to the shape of the lanes."""
+
+    @abstractmethod
+    def ceiling(self) -> float:
+        """No value is larger in size. NaN where a lane may have none."""
+
+    def exceptions(self) -> list[Ints] | None:
+        """The lanes, as from and to, but for which no detour beats a direct lane. None: any."""
+        return None
+
+
+@dataclass(frozen=True, eq=False)
+class Constant(Rule):
+    value: float
+
+    def __call__(self, origins: Any, destinations: Any) -> Any:
+        return np.float64(self.value)
+
+    def ceiling(self) -> float:
+        return abs(self.value)
+
+    def exceptions(self) -> list[Ints] | None:
+        return None if math.isnan(self.value) else []
+
+
+@dataclass(frozen=True, eq=False)
+class Matrix(Rule):
+    values: Floats
+
+    def __call__(self, origins: Any, destinations: Any) -> Any:
+        return self.values[origins, destinations]
+
+    def ceiling(self) -> float:
+        return math.nan
+
+
+class GreatCircle(Rule):
+    def __init__(self, factor: float, degrees: Floats) -> None:
+        """`degrees` has a row of latitude and longitude for each place."""
+        lat, lon = np.radians(degrees).T
+        self._axes = np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)
+        self._diameter = 2 * EARTH_RADIUS_KM * factor
+
+    def __call__(self, origins: Any, destinations: Any) -> Any:
+        chord = np.sqrt(sum(np.square(axis[origins] - axis[destinations]) for axis in self._axes))
+        return self._diameter * np.arcsin(np.minimum(chord / 2, 1))
+
+    def ceiling(self) -> float:
+        return self._diameter * math.pi / 2
+
+    def exceptions(self) -> list[Ints]:
+        return []
+
+
+@dataclass(frozen=True, eq=False)
+class Distance(Rule):
+    """Kilometres, of which there are none from a place to itself."""
+
+    given: Rule
+
+    def __call__(self, origins: Any, destinations: Any) -> Any:
+        return np.where(origins == destinations, 0.0, self.given(origins, destinations))
+
+    def ceiling(self) -> float:
+        return self.given.ceiling()
+
+    def exceptions(self) -> list[Ints] | None:
+        return self.given.exceptions()
+
+
+@dataclass(frozen=True, eq=False)
+class Rate(Rule):
+    per_km: float
+    fixed: float
+    distance: Rule
+
+    def __call__(self, origins: Any, destinations: Any) -> Any:
+        return self.per_km * self.distance(origins, destinations) + self.fixed
+
+    def ceiling(self) -> float:
+        return abs(self.per_km) * self.distance.ceiling() + abs(self.fixed)
+
+    def exceptions(self) -> list[Ints] | None:
+        return self.distance.exceptions()
+
+
+class Listed(Rule):
+    """Some lanes have values of their own."""
+
+    def __init__(self, default: Rule, places: int, own: dict[tuple[int, int], float]) -> None:
+        lanes = sorted(own)
+        self._default, self._places = default, places
+        self._lanes = np.array(lanes, np.int64)
+        self._keys = self._lanes[:, 0] * places + self._lanes[:, 1]
+        self._values = np.array([own[lane] for lane in lanes])
+
+    def __call__(self, origins: Any, destinations: Any) -> Any:
+        keys = origins * self._places + destinations
+        at = np.minimum(np.searchsorted(self._keys, keys), len(self._keys) - 1)
+        return np.where(
+            self._keys[at] == keys, self._values[at], self._default(origins, destinations)
+        )
+
+    def ceiling(self) -> float:
+        return float(np.maximum(self._default.ceiling(), np.abs(self._values).max()))
+
+    def exceptions(self) -> list[Ints] | None:
+        others = self._default.exceptions()
+        return None if others is None else [*others, self._lanes]
+
+
+@dataclass(frozen=True, eq=False)
+class Held(Rule):
+    """A rule whose values are already worked out."""
+
+    rule: Rule
+    values: Floats
+
+    def __call__(self, origins: Any, destinations: Any) -> Any:
+        return self.values[origins, destinations]
+
+    def ceiling(self) -> float:
+        return self.rule.ceiling()
+
+    def exceptions(self) -> list[Ints] | None:
+        return self.rule.exceptions()

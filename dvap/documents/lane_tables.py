@@ -1,0 +1,212 @@
+"""The lane tables of an instance as the `Lanes` of its problem, and the faults in them."""
+
+import hashlib
+import math
+from collections.abc import Callable, Hashable
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from dvap.documents import lane_rules as rules
+from dvap.documents.faults import MAX_FAULTS, pointer, refuse, shown
+from dvap.documents.lane_rules import Rule
+from dvap.documents.limits import MAX_MONEY, MAX_TRAVEL_PERIODS
+from dvap.documents.places import Places
+from dvap.documents.times import MARGIN, periods_per_hour
+from dvap.errors import Fault
+from dvap.problem import Ints, Json, Lanes
+from dvap.problem.lanes import OnDemand
+
+# Up to these sizes every table is held as a matrix.
+_MATRIX_PLACES = 1000
+_MATRIX_LANES = 20_000_000  # groups x places x places
+
+Path = tuple[object, ...]
+ByLane = Callable[[Any, Any], Any]  # of two arrays of terminals
+
+
+def innermost(table: Any) -> Any:
+    """The table for the lanes that no `lanes` list."""
+    while isinstance(table, dict) and "default" in table:
+        table = table["default"]
+    return table
+
+
+def follows_great_circle(table: Any) -> bool:
+    return isinstance(inner := innermost(table), dict) and "great_circle" in inner
+
+
+def fingerprint(table: Any) -> Hashable:
+    """Equal for tables that are given alike."""
+    if isinstance(table, np.ndarray):
+        return hashlib.sha1(table.data, usedforsecurity=False).digest()
+    if isinstance(table, dict):
+        return frozenset((key, fingerprint(part)) for key, part in table.items())
+    if isinstance(table, list):
+        return frozenset((lane["origin"], lane["to"], lane["value"]) for lane in table)
+    return None if table is None else float(table)
+
+
+class LaneTables:
+    """Makes each table once, however many groups give it. `faults` collects what is wrong."""
+
+    def __init__(self, data: Json, places: Places) -> None:
+        self.faults: list[Fault] = []
+        self._places, self._n = places, len(places.terminals)
+        lanes = len(data["groups"]) * self._n**2
+        self._few = self._n <= _MATRIX_PLACES and lanes <= _MATRIX_LANES
+        self._fingerprints: dict[int, Hashable] = {}  # by the identity of a table in `data`
+        self._rules: dict[Hashable, Rule] = {}
+        self._made: dict[Hashable, Lanes] = {}
+        self._sound: set[Hashable] = set()
+        self._exceptions: list[list[Ints] | None] = []
+        self._km: Rule = rules.Constant(math.nan)
+        self.distance: Lanes | None = None
+        if not follows_great_circle(data.get("distance_km")):
+            self._exceptions.append(None)
+        if "distance_km" in data:
+            self._km = rules.Distance(self._rule(data["distance_km"]))
+            self.distance = self._lanes(self._km, data["distance_km"])
+            if isinstance(self.distance, np.ndarray):
+                self._km = rules.Held(self._km, self.distance)
+        self.travel = self._travel(data)
+
+    def allowed(self, table: Any, path: Path) -> Lanes:
+        key = "allowed", self._key(table)
+        if key not in self._made:
+            rule = self._rule(table, at_positions=True)
+            if math.isnan(rule.ceiling()):
+                lacks = partial(_lacks, rule, self.travel)
+                self._fault_on(lacks, path, "has no value for")
+            self._made[key] = self._lanes(partial(_allowed, rule, self.travel), table)
+            self._exceptions.append(rule.exceptions() if np.all(innermost(table)) else None)
+        return self._made[key]
+
+    def empty_cost(self, table: Any, allowed: Lanes, path: Path) -> Lanes:
+        rule, key = self._rule(table), (self._key(table), id(allowed))
+        if key not in self._sound:
+            self._sound.add(key)
+            self._exceptions.append(rule.exceptions())
+            if math.isnan(rule.ceiling()):
+                self._fault_on(partial(_lacks, rule, allowed), path, "has no value for")
+        return self.money(table, path, local=False)
+
+    def money(self, table: Any, path: Path, local: bool) -> Lanes:
+        """0 where there is no value or no lane. A `local` table keeps its diagonal."""
+        key = "money", self._key(table), local
+        if key not in self._made:
+            rule = self._rule(table)
+            lanes = self._made[key] = self._lanes(partial(_money, rule, self.travel, local), table)
+            # Only a rate can exceed what the schema lets through.
+            if isinstance(table, dict) and not rule.ceiling() <= MAX_MONEY:
+                detail = f"comes to over {MAX_MONEY:,} on"
+                self._fault_on(lambda i, j: np.abs(lanes[i, j]) > MAX_MONEY, path, detail)
+        return self._made[key]
+
+    def require(self, table: Any, lanes: Ints, path: Path, detail: str) -> None:
+        """A fault unless the table has a value for each of `lanes`, rows of from and to."""
+        missing = np.broadcast_to(np.isnan(self._rule(table)(*lanes.T)), len(lanes))
+        if missing.any():
+            lanes = np.unique(lanes[missing], axis=0)
+            self._fault(path, detail, lanes[0], len(lanes))
+
+    def odd_lanes(self) -> Ints | None:
+        """As `Problem.odd_lanes`, of the tables made so far."""
+        listed = [np.empty((0, 2), np.int64)]
+        for exceptions in self._exceptions:
+            if exceptions is None:
+                return None
+            listed += exceptions
+        lanes: Ints = np.unique(np.concatenate(listed), axis=0)
+        odd: Ints = lanes[lanes[:, 0] != lanes[:, 1]]
+        return odd
+
+    def _travel(self, data: Json) -> Lanes:
+        key = "travel_hours" if "travel_hours" in data else "travel_periods"
+        scale = periods_per_hour(data["horizon"]) if key == "travel_hours" else 1.0
+        rule = self._rule(data[key])
+        self._exceptions.append(rule.exceptions())
+        travel = self._lanes(partial(_travel, rule, scale, self._places.listed), data[key])
+        if not rule.ceiling() * scale <= MAX_TRAVEL_PERIODS:
+            detail = f"comes to over {MAX_TRAVEL_PERIODS:,} periods on"
+            self._fault_on(lambda i, j: travel[i, j] > MAX_TRAVEL_PERIODS, (key,), detail)
+        return travel
+
+    def _key(self, table: Any) -> Hashable:
+        if not isinstance(table, dict | np.ndarray):
+            return fingerprint(table)
+        if id(table) not in self._fingerprints:
+            self._fingerprints[id(table)] = fingerprint(table)
+        return self._fingerprints[id(table)]
+
+    def _rule(self, table: Any, at_positions: float = math.nan) -> Rule:
+        """`at_positions` is what a matrix gives for the GPS positions, which it has no rows for."""
+        key = self._key(table), math.isnan(at_positions)
+        if key not in self._rules:
+            self._rules[key] = self._new_rule(table, at_positions)
+        return self._rules[key]
+
+    def _new_rule(self, table: Any, at_positions: float) -> Rule:
+        if isinstance(table, np.ndarray):
+            more = self._n - len(table)
+            return rules.Matrix(
+                np.pad(table, (0, more), constant_values=at_positions) if more else table
+            )
+        if not isinstance(table, dict):
+            return rules.Constant(math.nan if table is None else float(table))
+        rule: Rule
+        if "great_circle" in table:
+            degrees = np.array([(place.lat, place.lon) for place in self._places.terminals])
+            rule = rules.GreatCircle(table["great_circle"], degrees)
+        elif "per_km" in table:
+            rule = rules.Rate(table["per_km"], table.get("fixed", 0.0), self._km)
+        else:
+            rule = self._new_rule(table.get("default", table.get("fixed")), at_positions)
+        index = self._places.index
+        own = {(index[k["origin"]], index[k["to"]]): k["value"] for k in table.get("lanes", ())}
+        return rules.Listed(rule, self._n, own) if own else rule
+
+    def _lanes(self, values: ByLane, table: Any) -> Lanes:
+        lanes = OnDemand(self._n, values)
+        held = self._few or isinstance(innermost(table), np.ndarray)
+        return np.asarray(lanes) if held else lanes
+
+    def _fault_on(self, wrong: ByLane, path: Path, detail: str) -> None:
+        first, total = None, 0
+        for row, block in OnDemand(self._n, wrong).blocks():
+            total += int(np.count_nonzero(block))
+            if total and first is None:
+                first = np.argwhere(block)[0] + (row, 0)
+        if first is not None:
+            self._fault(path, detail, first, total)
+
+    def _fault(self, path: Path, detail: str, lane: Ints, total: int) -> None:
+        origin, destination = (shown(self._places.terminals[i].id) for i in lane)
+        where = f"the lane from {origin} to {destination}"
+        if lane[0] == lane[1]:
+            where = f"local loads at {origin}"
+        others = f" and {total - 1:,} more" if total > 1 else ""
+        self.faults.append(Fault(pointer(*path), f"{detail} {where}{others}"))
+        if len(self.faults) > MAX_FAULTS:
+            refuse(self.faults)
+
+
+def _travel(rule: Rule, scale: float, listed: int, origins: Any, destinations: Any) -> Any:
+    periods = np.ceil(rule(origins, destinations) * scale - MARGIN)
+    lane = (origins != destinations) & (destinations < listed) & ~np.isnan(periods)
+    return np.where(lane, np.clip(periods, 1, MAX_TRAVEL_PERIODS + 1), 0).astype(np.int64)
+
+
+def _allowed(rule: Rule, travel: Lanes, origins: Any, destinations: Any) -> Any:
+    return (rule(origins, destinations) > 0) & (travel[origins, destinations] > 0)
+
+
+def _lacks(rule: Rule, needed: Lanes, origins: Any, destinations: Any) -> Any:
+    return np.isnan(rule(origins, destinations)) & (needed[origins, destinations] > 0)
+
+
+def _money(rule: Rule, travel: Lanes, local: bool, origins: Any, destinations: Any) -> Any:
+    values = rule(origins, destinations)
+    lane = (travel[origins, destinations] > 0) | (local & (origins == destinations))
+    return np.where(lane & ~np.isnan(values), values, 0.0)
