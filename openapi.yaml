@@ -807,23 +807,41 @@ components:
       type: object
       properties:
         periods:
-          description: The number of periods, T. They count from 1.
+          description: The number of periods, T. They count from 1. Give this or `end`.
           examples:
           - 36
-          type: integer
+          type:
+          - integer
+          - 'null'
           minimum: 1
           maximum: 1000000000
         start:
-          description: When period 1 begins. Clock times need it, and are read in its offset if they have
-            none.
+          description: When period 1 begins. Clock times need it. Those with neither an offset nor a `time_zone`
+            are read in its offset.
           examples:
           - '2026-03-02T06:00:00-03:00'
           type:
           - string
           - 'null'
           format: date-time
+        end:
+          description: The horizon holds the periods that begin before this.
+          examples:
+          - '2026-03-09T06:00:00-03:00'
+          type:
+          - string
+          - 'null'
+          format: date-time
+        time_zone:
+          description: The zone of times without an offset, where their terminal has none. An IANA name.
+          examples:
+          - America/Sao_Paulo
+          type:
+          - string
+          - 'null'
         period_hours:
-          description: The length of a period, to the second. `start` and `travel_hours` need it.
+          description: The length of a period, to the second; with `end`, by default 0.25. `start` and
+            all that is given in hours need it.
           examples:
           - 4
           type:
@@ -831,8 +849,6 @@ components:
           - 'null'
           minimum: 0.01
           maximum: 744
-      required:
-      - periods
       additionalProperties: false
     Terminal:
       type: object
@@ -871,9 +887,79 @@ components:
           - 'null'
           minimum: -180
           maximum: 180
+        time_zone:
+          description: The zone of its times and opening hours; by default the horizon's. An IANA name.
+          examples:
+          - America/Sao_Paulo
+          type:
+          - string
+          - 'null'
+        open:
+          description: The weekly hours within which loading and unloading begin. Hours by days, a list
+            of `days`, `from` and `to`, or the hours of every day. Days that are left out are closed.
+          examples:
+          - mon-fri: 08:00-17:00
+            sat: 08:00-12:00
+          anyOf:
+          - type: object
+            additionalProperties:
+              anyOf:
+              - type: string
+              - type: array
+                items:
+                  type: string
+          - type: array
+            items:
+              type: object
+              properties:
+                days:
+                  description: The days on which it opens; by default all.
+                  examples:
+                  - - mon
+                    - tue
+                  anyOf:
+                  - type: string
+                  - type: array
+                    items:
+                      type: string
+                  - type: 'null'
+                from:
+                  description: When it opens.
+                  examples:
+                  - 08:00
+                  type: string
+                to:
+                  description: When it closes, on that day or the next.
+                  examples:
+                  - '17:00'
+                  type: string
+              required:
+              - from
+              - to
+              additionalProperties: false
+          - type: string
+          - type: 'null'
+        load_hours:
+          description: How long loading takes here, in place of the instance's.
+          examples:
+          - 1.5
+          type:
+          - number
+          - 'null'
+          minimum: 0
+          maximum: 10000
+        unload_hours:
+          description: How long unloading takes here, in place of the instance's.
+          examples:
+          - 1.5
+          type:
+          - number
+          - 'null'
+          minimum: 0
+          maximum: 10000
         unload_capacity:
-          description: 'Most loaded arrivals in a period: one number, or a list of T. Null is no limit.
-            M1 and M2 ignore it.'
+          description: 'Most unloadings under way in a period: one number, or a list of T. Null is no
+            limit. M1 and M2 ignore it.'
           examples:
           - 3
           anyOf:
@@ -903,7 +989,7 @@ components:
           maxLength: 200
         profit:
           description: 'What a loaded move earns; it may be negative. M2 and M5 ignore it. A lane table:
-            one value, a matrix (row = from), `per_km`, or `default` and `lanes`.'
+            one value, a matrix (row = from), `per_km` and `fixed`, or `default` and `lanes`.'
           examples:
           - per_km: 2.4
           anyOf:
@@ -980,12 +1066,23 @@ components:
                           to: RIO
                           value: 1200
                     per_km:
-                      type:
-                      - number
-                      - 'null'
                       description: The value is this times the lane's `distance_km`.
                       examples:
                       - 2.4
+                      type:
+                      - number
+                      - 'null'
+                      minimum: -1000000000
+                      maximum: 1000000000
+                    fixed:
+                      description: A part for each move, added to `per_km`.
+                      examples:
+                      - 300
+                      type:
+                      - number
+                      - 'null'
+                      minimum: -1000000000
+                      maximum: 1000000000
                   additionalProperties: false
                 - type: 'null'
                 description: The lane table for the lanes that are not listed.
@@ -1032,17 +1129,28 @@ components:
                     to: RIO
                     value: 1200
               per_km:
-                type:
-                - number
-                - 'null'
                 description: The value is this times the lane's `distance_km`.
                 examples:
                 - 2.4
+                type:
+                - number
+                - 'null'
+                minimum: -1000000000
+                maximum: 1000000000
+              fixed:
+                description: A part for each move, added to `per_km`.
+                examples:
+                - 300
+                type:
+                - number
+                - 'null'
+                minimum: -1000000000
+                maximum: 1000000000
             additionalProperties: false
           - type: 'null'
         empty_cost:
-          description: 'What an empty move costs. A lane table: one value, a matrix (row = from), `per_km`,
-            or `default` and `lanes`.'
+          description: 'What an empty move costs. A lane table: one value, a matrix (row = from), `per_km`
+            and `fixed`, or `default` and `lanes`.'
           examples:
           - per_km: 3.1
           anyOf:
@@ -1119,12 +1227,23 @@ components:
                           to: RIO
                           value: 900
                     per_km:
-                      type:
-                      - number
-                      - 'null'
                       description: The value is this times the lane's `distance_km`.
                       examples:
                       - 2.4
+                      type:
+                      - number
+                      - 'null'
+                      minimum: 0
+                      maximum: 1000000000
+                    fixed:
+                      description: A part for each move, added to `per_km`.
+                      examples:
+                      - 300
+                      type:
+                      - number
+                      - 'null'
+                      minimum: 0
+                      maximum: 1000000000
                   additionalProperties: false
                 - type: 'null'
                 description: The lane table for the lanes that are not listed.
@@ -1171,13 +1290,276 @@ components:
                     to: RIO
                     value: 900
               per_km:
-                type:
-                - number
-                - 'null'
                 description: The value is this times the lane's `distance_km`.
                 examples:
                 - 2.4
+                type:
+                - number
+                - 'null'
+                minimum: 0
+                maximum: 1000000000
+              fixed:
+                description: A part for each move, added to `per_km`.
+                examples:
+                - 300
+                type:
+                - number
+                - 'null'
+                minimum: 0
+                maximum: 1000000000
             additionalProperties: false
+        loaded_cost:
+          description: 'What a loaded move costs, against a load''s `price`; by default `empty_cost`.
+            A lane table: one value, a matrix (row = from), `per_km` and `fixed`, or `default` and `lanes`.'
+          examples:
+          - per_km: 3.6
+            fixed: 150
+          anyOf:
+          - type: number
+            minimum: 0
+            maximum: 1000000000
+          - type: array
+            items:
+              type: array
+              items:
+                type:
+                - number
+                - 'null'
+                maximum: 1000000000
+          - type: object
+            properties:
+              default:
+                anyOf:
+                - type: number
+                  minimum: 0
+                  maximum: 1000000000
+                - type: array
+                  items:
+                    type: array
+                    items:
+                      type:
+                      - number
+                      - 'null'
+                      maximum: 1000000000
+                - type: object
+                  properties:
+                    default:
+                      description: The lane table for the lanes that are not listed.
+                      examples:
+                      - 1100
+                    lanes:
+                      type:
+                      - array
+                      - 'null'
+                      items:
+                        type: object
+                        properties:
+                          from:
+                            description: The terminal where the lane starts.
+                            examples:
+                            - SAO
+                            type: string
+                            minLength: 1
+                            maxLength: 200
+                          to:
+                            description: The terminal where it ends. The way back is another lane.
+                            examples:
+                            - RIO
+                            type: string
+                            minLength: 1
+                            maxLength: 200
+                          value:
+                            type:
+                            - number
+                            - 'null'
+                            minimum: 0
+                            maximum: 1000000000
+                            description: The value on this lane.
+                            examples:
+                            - 1100
+                        additionalProperties: false
+                        required:
+                        - from
+                        - to
+                        - value
+                      description: Lanes with a value of their own.
+                      examples:
+                      - - from: SAO
+                          to: RIO
+                          value: 1100
+                    per_km:
+                      description: The value is this times the lane's `distance_km`.
+                      examples:
+                      - 2.4
+                      type:
+                      - number
+                      - 'null'
+                      minimum: 0
+                      maximum: 1000000000
+                    fixed:
+                      description: A part for each move, added to `per_km`.
+                      examples:
+                      - 300
+                      type:
+                      - number
+                      - 'null'
+                      minimum: 0
+                      maximum: 1000000000
+                  additionalProperties: false
+                - type: 'null'
+                description: The lane table for the lanes that are not listed.
+                examples:
+                - 1100
+              lanes:
+                type:
+                - array
+                - 'null'
+                items:
+                  type: object
+                  properties:
+                    from:
+                      description: The terminal where the lane starts.
+                      examples:
+                      - SAO
+                      type: string
+                      minLength: 1
+                      maxLength: 200
+                    to:
+                      description: The terminal where it ends. The way back is another lane.
+                      examples:
+                      - RIO
+                      type: string
+                      minLength: 1
+                      maxLength: 200
+                    value:
+                      type:
+                      - number
+                      - 'null'
+                      minimum: 0
+                      maximum: 1000000000
+                      description: The value on this lane.
+                      examples:
+                      - 1100
+                  additionalProperties: false
+                  required:
+                  - from
+                  - to
+                  - value
+                description: Lanes with a value of their own.
+                examples:
+                - - from: SAO
+                    to: RIO
+                    value: 1100
+              per_km:
+                description: The value is this times the lane's `distance_km`.
+                examples:
+                - 2.4
+                type:
+                - number
+                - 'null'
+                minimum: 0
+                maximum: 1000000000
+              fixed:
+                description: A part for each move, added to `per_km`.
+                examples:
+                - 300
+                type:
+                - number
+                - 'null'
+                minimum: 0
+                maximum: 1000000000
+            additionalProperties: false
+          - type: 'null'
+        fixed_cost:
+          description: Paid once for each truck at hand that moves.
+          examples:
+          - 800
+          type:
+          - number
+          - 'null'
+          minimum: 0
+          maximum: 1000000000
+        hours:
+          description: 'Its drivers'' hours: a preset, or limits of your own. By default none.'
+          examples:
+          - US
+          anyOf:
+          - type: string
+            enum:
+            - US
+            - EU
+            - BR
+          - type: object
+            properties:
+              preset:
+                description: The preset that gives the values which are left out.
+                examples:
+                - US
+                type:
+                - string
+                - 'null'
+                enum:
+                - US
+                - EU
+                - BR
+                - null
+              rest_hours:
+                description: A pause this long is a rest.
+                examples:
+                - 10
+                type:
+                - number
+                - 'null'
+                minimum: 0.01
+                maximum: 10000
+              driving_hours:
+                description: The most driving between two rests.
+                examples:
+                - 11
+                type:
+                - number
+                - 'null'
+                minimum: 0.01
+                maximum: 10000
+              shift_hours:
+                description: The most from the first work after a rest to the end of the last.
+                examples:
+                - 14
+                type:
+                - number
+                - 'null'
+                minimum: 0.01
+                maximum: 10000
+              break_hours:
+                description: A pause this long is a break.
+                examples:
+                - 0.5
+                type:
+                - number
+                - 'null'
+                minimum: 0.01
+                maximum: 10000
+              break_after_hours:
+                description: The most driving between two breaks.
+                examples:
+                - 8
+                type:
+                - number
+                - 'null'
+                minimum: 0.01
+                maximum: 10000
+              total_hours:
+                description: The most work in the whole plan.
+                examples:
+                - 70
+                type:
+                - number
+                - 'null'
+                minimum: 0.01
+                maximum: 10000
+            required: []
+            additionalProperties: false
+          - type: 'null'
         allowed:
           description: The lanes that the group may drive, loaded or empty; by default all. One value,
             a matrix (row = from), or `default` and `lanes`.
@@ -1331,6 +1713,46 @@ components:
       - empty_cost
       - id
       additionalProperties: false
+    HoursUsed:
+      type: object
+      properties:
+        driving:
+          description: Hours of driving since the last rest.
+          examples:
+          - 3
+          type:
+          - number
+          - 'null'
+          minimum: 0
+          maximum: 10000
+        shift:
+          description: Hours since the shift began; at least `driving`.
+          examples:
+          - 4.5
+          type:
+          - number
+          - 'null'
+          minimum: 0
+          maximum: 10000
+        since_break:
+          description: Hours of driving since the last break.
+          examples:
+          - 3
+          type:
+          - number
+          - 'null'
+          minimum: 0
+          maximum: 10000
+        total:
+          description: Hours of work that count against `total_hours`.
+          examples:
+          - 20
+          type:
+          - number
+          - 'null'
+          minimum: 0
+          maximum: 10000
+      additionalProperties: false
     Vehicle:
       type: object
       properties:
@@ -1351,12 +1773,32 @@ components:
           minLength: 1
           maxLength: 200
         terminal:
-          description: Where it becomes free.
+          description: Where it becomes free. Give this, or `lat` and `lon`.
           examples:
           - SAO
-          type: string
+          type:
+          - string
+          - 'null'
           minLength: 1
           maxLength: 200
+        lat:
+          description: The latitude of its GPS position. It needs `great_circle`.
+          examples:
+          - -23.18
+          type:
+          - number
+          - 'null'
+          minimum: -90
+          maximum: 90
+        lon:
+          description: The longitude of its GPS position.
+          examples:
+          - -45.88
+          type:
+          - number
+          - 'null'
+          minimum: -180
+          maximum: 180
         period:
           description: When it is free there. Give this or `time`.
           examples:
@@ -1384,9 +1826,53 @@ components:
           - 'null'
           minimum: 1
           maximum: 1000000000
+        end_at:
+          description: Its own homes, in place of its group's.
+          examples:
+          - - SAO
+          type:
+          - array
+          - 'null'
+          items:
+            type: string
+            minLength: 1
+            maxLength: 200
+        last_period:
+          description: Its work is over, and it is home, when this begins; it may be after T.
+          examples:
+          - 30
+          type:
+          - integer
+          - 'null'
+          minimum: 1
+          maximum: 1000000000
+        last_time:
+          description: Its work is over, and it is home, by then; rounded down to a period's beginning.
+          examples:
+          - '2026-03-06T21:00:00Z'
+          type:
+          - string
+          - 'null'
+          format: date-time
+        hours_used:
+          description: What its logbook has when it becomes free. By default the driver is rested.
+          examples:
+          - driving: 3
+            shift: 4.5
+            since_break: 3
+            total: 20
+          anyOf:
+          - $ref: '#/components/schemas/HoursUsed'
+          - type: 'null'
+        metadata:
+          description: Your own small object, echoed on its itinerary.
+          examples:
+          - driver: 17
+          type:
+          - object
+          - 'null'
       required:
       - group
-      - terminal
       additionalProperties: false
     Load:
       type: object
@@ -1406,14 +1892,14 @@ components:
           minLength: 1
           maxLength: 200
         to:
-          description: The terminal where it is unloaded.
+          description: The terminal where it is unloaded; its origin for a local load.
           examples:
           - RIO
           type: string
           minLength: 1
           maxLength: 200
         period:
-          description: Its first departure. Give this or `time`.
+          description: When loading may first begin. Give this or `time`.
           examples:
           - 2
           type:
@@ -1430,7 +1916,7 @@ components:
           - 'null'
           format: date-time
         last_period:
-          description: Its latest departure; by default its own period, or T in M4 and M5.
+          description: The last start of loading; by default `period`, or T in M4 and M5.
           examples:
           - 4
           type:
@@ -1439,13 +1925,82 @@ components:
           minimum: 1
           maximum: 1000000000
         last_time:
-          description: Its latest departure, rounded down to a period's beginning.
+          description: The last start of loading, rounded down to a period's beginning.
           examples:
           - '2026-03-02T21:00:00Z'
           type:
           - string
           - 'null'
           format: date-time
+        delivery_period:
+          description: When unloading may first begin; it may be after T.
+          examples:
+          - 5
+          type:
+          - integer
+          - 'null'
+          minimum: 1
+          maximum: 1000000000
+        delivery_time:
+          description: When unloading may first begin, rounded up to a period's beginning.
+          examples:
+          - '2026-03-03T11:00:00Z'
+          type:
+          - string
+          - 'null'
+          format: date-time
+        last_delivery_period:
+          description: The last start of unloading; it may be after T.
+          examples:
+          - 8
+          type:
+          - integer
+          - 'null'
+          minimum: 1
+          maximum: 1000000000
+        last_delivery_time:
+          description: The last start of unloading, rounded down to a period's beginning.
+          examples:
+          - '2026-03-03T20:00:00Z'
+          type:
+          - string
+          - 'null'
+          format: date-time
+        booked_period:
+          description: The first period in which it is known.
+          examples:
+          - 1
+          type:
+          - integer
+          - 'null'
+          minimum: 1
+          maximum: 1000000000
+        booked_time:
+          description: When it became known. A solve takes every load as known.
+          examples:
+          - '2026-02-27T14:00:00Z'
+          type:
+          - string
+          - 'null'
+          format: date-time
+        load_hours:
+          description: How long its loading takes, in place of its origin's.
+          examples:
+          - 1.5
+          type:
+          - number
+          - 'null'
+          minimum: 0
+          maximum: 10000
+        unload_hours:
+          description: How long its unloading takes, in place of its destination's.
+          examples:
+          - 1.5
+          type:
+          - number
+          - 'null'
+          minimum: 0
+          maximum: 10000
         count:
           default: 1
           description: How many truckloads.
@@ -1464,6 +2019,15 @@ components:
           - number
           - 'null'
           minimum: -1000000000
+          maximum: 1000000000
+        price:
+          description: 'In place of `profit`: each earns this less its group''s `loaded_cost`.'
+          examples:
+          - 3400
+          type:
+          - number
+          - 'null'
+          minimum: 0
           maximum: 1000000000
         backlog_penalty:
           description: 'What each pays for a period of waiting: one number, or a list of T.'
@@ -1515,6 +2079,13 @@ components:
           - 'null'
           minimum: 0
           maximum: 1000000000
+        metadata:
+          description: Your own small object, echoed on its legs.
+          examples:
+          - order: PO-88
+          type:
+          - object
+          - 'null'
       required:
       - from
       - id
@@ -1557,6 +2128,34 @@ components:
           description: Also estimate what one more truck and one more unloading slot are worth.
           examples:
           - true
+          type:
+          - boolean
+          - 'null'
+        threads:
+          description: How many threads the search may use; by default 1.
+          examples:
+          - 2
+          type:
+          - integer
+          - 'null'
+          minimum: 1
+          maximum: 256
+        empty_moves:
+          description: Among equally good plans, trucks drive empty as soon as they are free (`early`,
+            the default) or just in time (`late`).
+          examples:
+          - early
+          type:
+          - string
+          - 'null'
+          enum:
+          - early
+          - late
+          - null
+        flows:
+          description: False leaves `flows` out of the result.
+          examples:
+          - false
           type:
           - boolean
           - 'null'
@@ -1805,7 +2404,7 @@ components:
             $ref: '#/components/schemas/Terminal'
         travel_periods:
           description: 'Periods that a move takes; null where there is no lane. Or give `travel_hours`.
-            A lane table: one value, a matrix (row = from), `per_km`, or `default` and `lanes`.'
+            A lane table: one value, a matrix (row = from), `per_km` and `fixed`, or `default` and `lanes`.'
           examples:
           - - - 0
               - 2
@@ -1885,12 +2484,23 @@ components:
                           to: RIO
                           value: 2
                     per_km:
-                      type:
-                      - number
-                      - 'null'
                       description: The value is this times the lane's `distance_km`.
                       examples:
                       - 2.4
+                      type:
+                      - number
+                      - 'null'
+                      minimum: 0
+                      maximum: 1000000000
+                    fixed:
+                      description: A part for each move, added to `per_km`.
+                      examples:
+                      - 300
+                      type:
+                      - number
+                      - 'null'
+                      minimum: 0
+                      maximum: 10000
                   additionalProperties: false
                 - type: 'null'
                 description: The lane table for the lanes that are not listed.
@@ -1937,17 +2547,28 @@ components:
                     to: RIO
                     value: 2
               per_km:
-                type:
-                - number
-                - 'null'
                 description: The value is this times the lane's `distance_km`.
                 examples:
                 - 2.4
+                type:
+                - number
+                - 'null'
+                minimum: 0
+                maximum: 1000000000
+              fixed:
+                description: A part for each move, added to `per_km`.
+                examples:
+                - 300
+                type:
+                - number
+                - 'null'
+                minimum: 0
+                maximum: 10000
             additionalProperties: false
           - type: 'null'
         travel_hours:
           description: 'Hours that a move takes, rounded up to periods; null where there is no lane. A
-            lane table: one value, a matrix (row = from), `per_km`, or `default` and `lanes`.'
+            lane table: one value, a matrix (row = from), `per_km` and `fixed`, or `default` and `lanes`.'
           examples:
           - - - 0
               - 7.5
@@ -2027,12 +2648,23 @@ components:
                           to: RIO
                           value: 7.5
                     per_km:
-                      type:
-                      - number
-                      - 'null'
                       description: The value is this times the lane's `distance_km`.
                       examples:
                       - 2.4
+                      type:
+                      - number
+                      - 'null'
+                      minimum: 0
+                      maximum: 1000000000
+                    fixed:
+                      description: A part for each move, added to `per_km`.
+                      examples:
+                      - 300
+                      type:
+                      - number
+                      - 'null'
+                      minimum: 0
+                      maximum: 1000000
                   additionalProperties: false
                 - type: 'null'
                 description: The lane table for the lanes that are not listed.
@@ -2079,17 +2711,28 @@ components:
                     to: RIO
                     value: 7.5
               per_km:
-                type:
-                - number
-                - 'null'
                 description: The value is this times the lane's `distance_km`.
                 examples:
                 - 2.4
+                type:
+                - number
+                - 'null'
+                minimum: 0
+                maximum: 1000000000
+              fixed:
+                description: A part for each move, added to `per_km`.
+                examples:
+                - 300
+                type:
+                - number
+                - 'null'
+                minimum: 0
+                maximum: 1000000
             additionalProperties: false
           - type: 'null'
         distance_km:
           description: Kilometres, for `per_km` and for the figures in the result. One value, a matrix
-            (row = from), or `default` and `lanes`.
+            (row = from), `great_circle`, or `default` and `lanes`.
           examples:
           - - - 0
               - 430
@@ -2168,6 +2811,15 @@ components:
                       - - from: SAO
                           to: RIO
                           value: 430
+                    great_circle:
+                      description: This times the distance between the terminals' `lat`, `lon`.
+                      examples:
+                      - 1.18
+                      type:
+                      - number
+                      - 'null'
+                      minimum: 0.01
+                      maximum: 100
                   additionalProperties: false
                 - type: 'null'
                 description: The lane table for the lanes that are not listed.
@@ -2213,6 +2865,15 @@ components:
                 - - from: SAO
                     to: RIO
                     value: 430
+              great_circle:
+                description: This times the distance between the terminals' `lat`, `lon`.
+                examples:
+                - 1.18
+                type:
+                - number
+                - 'null'
+                minimum: 0.01
+                maximum: 100
             additionalProperties: false
           - type: 'null'
         groups:
@@ -2261,6 +2922,31 @@ components:
               minimum: 0
               maximum: 1000000000
           - type: 'null'
+        load_hours:
+          description: How long loading takes; by default no time.
+          examples:
+          - 1.5
+          type:
+          - number
+          - 'null'
+          minimum: 0
+          maximum: 10000
+        unload_hours:
+          description: How long unloading takes; by default no time.
+          examples:
+          - 1.5
+          type:
+          - number
+          - 'null'
+          minimum: 0
+          maximum: 10000
+        docks_after_horizon:
+          description: Whether the last period's `unload_capacity` goes on after T; by default not.
+          examples:
+          - true
+          type:
+          - boolean
+          - 'null'
         options:
           description: How to solve it.
           examples:
@@ -3707,9 +4393,79 @@ components:
           - 'null'
           minimum: -180
           maximum: 180
+        time_zone:
+          description: The zone of its times and opening hours; by default the horizon's. An IANA name.
+          examples:
+          - America/Sao_Paulo
+          type:
+          - string
+          - 'null'
+        open:
+          description: The weekly hours within which loading and unloading begin. Hours by days, a list
+            of `days`, `from` and `to`, or the hours of every day. Days that are left out are closed.
+          examples:
+          - mon-fri: 08:00-17:00
+            sat: 08:00-12:00
+          anyOf:
+          - type: object
+            additionalProperties:
+              anyOf:
+              - type: string
+              - type: array
+                items:
+                  type: string
+          - type: array
+            items:
+              type: object
+              properties:
+                days:
+                  description: The days on which it opens; by default all.
+                  examples:
+                  - - mon
+                    - tue
+                  anyOf:
+                  - type: string
+                  - type: array
+                    items:
+                      type: string
+                  - type: 'null'
+                from:
+                  description: When it opens.
+                  examples:
+                  - 08:00
+                  type: string
+                to:
+                  description: When it closes, on that day or the next.
+                  examples:
+                  - '17:00'
+                  type: string
+              required:
+              - from
+              - to
+              additionalProperties: false
+          - type: string
+          - type: 'null'
+        load_hours:
+          description: How long loading takes here, in place of the instance's.
+          examples:
+          - 1.5
+          type:
+          - number
+          - 'null'
+          minimum: 0
+          maximum: 10000
+        unload_hours:
+          description: How long unloading takes here, in place of the instance's.
+          examples:
+          - 1.5
+          type:
+          - number
+          - 'null'
+          minimum: 0
+          maximum: 10000
         unload_capacity:
-          description: 'Most loaded arrivals in a period: one number, or a list of T. Null is no limit.
-            M1 and M2 ignore it.'
+          description: 'Most unloadings under way in a period: one number, or a list of T. Null is no
+            limit. M1 and M2 ignore it.'
           examples:
           - 3
           anyOf:
@@ -3739,7 +4495,7 @@ components:
           maxLength: 200
         profit:
           description: 'What a loaded move earns; it may be negative. M2 and M5 ignore it. A lane table:
-            one value, a matrix (row = from), `per_km`, or `default` and `lanes`.'
+            one value, a matrix (row = from), `per_km` and `fixed`, or `default` and `lanes`.'
           examples:
           - per_km: 2.4
           anyOf:
@@ -3816,12 +4572,23 @@ components:
                           to: RIO
                           value: 1200
                     per_km:
-                      type:
-                      - number
-                      - 'null'
                       description: The value is this times the lane's `distance_km`.
                       examples:
                       - 2.4
+                      type:
+                      - number
+                      - 'null'
+                      minimum: -1000000000
+                      maximum: 1000000000
+                    fixed:
+                      description: A part for each move, added to `per_km`.
+                      examples:
+                      - 300
+                      type:
+                      - number
+                      - 'null'
+                      minimum: -1000000000
+                      maximum: 1000000000
                   additionalProperties: false
                 - type: 'null'
                 description: The lane table for the lanes that are not listed.
@@ -3868,17 +4635,28 @@ components:
                     to: RIO
                     value: 1200
               per_km:
-                type:
-                - number
-                - 'null'
                 description: The value is this times the lane's `distance_km`.
                 examples:
                 - 2.4
+                type:
+                - number
+                - 'null'
+                minimum: -1000000000
+                maximum: 1000000000
+              fixed:
+                description: A part for each move, added to `per_km`.
+                examples:
+                - 300
+                type:
+                - number
+                - 'null'
+                minimum: -1000000000
+                maximum: 1000000000
             additionalProperties: false
           - type: 'null'
         empty_cost:
-          description: 'What an empty move costs. A lane table: one value, a matrix (row = from), `per_km`,
-            or `default` and `lanes`.'
+          description: 'What an empty move costs. A lane table: one value, a matrix (row = from), `per_km`
+            and `fixed`, or `default` and `lanes`.'
           examples:
           - per_km: 3.1
           anyOf:
@@ -3955,12 +4733,23 @@ components:
                           to: RIO
                           value: 900
                     per_km:
-                      type:
-                      - number
-                      - 'null'
                       description: The value is this times the lane's `distance_km`.
                       examples:
                       - 2.4
+                      type:
+                      - number
+                      - 'null'
+                      minimum: 0
+                      maximum: 1000000000
+                    fixed:
+                      description: A part for each move, added to `per_km`.
+                      examples:
+                      - 300
+                      type:
+                      - number
+                      - 'null'
+                      minimum: 0
+                      maximum: 1000000000
                   additionalProperties: false
                 - type: 'null'
                 description: The lane table for the lanes that are not listed.
@@ -4007,13 +4796,276 @@ components:
                     to: RIO
                     value: 900
               per_km:
-                type:
-                - number
-                - 'null'
                 description: The value is this times the lane's `distance_km`.
                 examples:
                 - 2.4
+                type:
+                - number
+                - 'null'
+                minimum: 0
+                maximum: 1000000000
+              fixed:
+                description: A part for each move, added to `per_km`.
+                examples:
+                - 300
+                type:
+                - number
+                - 'null'
+                minimum: 0
+                maximum: 1000000000
             additionalProperties: false
+        loaded_cost:
+          description: 'What a loaded move costs, against a load''s `price`; by default `empty_cost`.
+            A lane table: one value, a matrix (row = from), `per_km` and `fixed`, or `default` and `lanes`.'
+          examples:
+          - per_km: 3.6
+            fixed: 150
+          anyOf:
+          - type: number
+            minimum: 0
+            maximum: 1000000000
+          - type: array
+            items:
+              type: array
+              items:
+                type:
+                - number
+                - 'null'
+                maximum: 1000000000
+          - type: object
+            properties:
+              default:
+                anyOf:
+                - type: number
+                  minimum: 0
+                  maximum: 1000000000
+                - type: array
+                  items:
+                    type: array
+                    items:
+                      type:
+                      - number
+                      - 'null'
+                      maximum: 1000000000
+                - type: object
+                  properties:
+                    default:
+                      description: The lane table for the lanes that are not listed.
+                      examples:
+                      - 1100
+                    lanes:
+                      type:
+                      - array
+                      - 'null'
+                      items:
+                        type: object
+                        properties:
+                          from:
+                            description: The terminal where the lane starts.
+                            examples:
+                            - SAO
+                            type: string
+                            minLength: 1
+                            maxLength: 200
+                          to:
+                            description: The terminal where it ends. The way back is another lane.
+                            examples:
+                            - RIO
+                            type: string
+                            minLength: 1
+                            maxLength: 200
+                          value:
+                            type:
+                            - number
+                            - 'null'
+                            minimum: 0
+                            maximum: 1000000000
+                            description: The value on this lane.
+                            examples:
+                            - 1100
+                        additionalProperties: false
+                        required:
+                        - from
+                        - to
+                        - value
+                      description: Lanes with a value of their own.
+                      examples:
+                      - - from: SAO
+                          to: RIO
+                          value: 1100
+                    per_km:
+                      description: The value is this times the lane's `distance_km`.
+                      examples:
+                      - 2.4
+                      type:
+                      - number
+                      - 'null'
+                      minimum: 0
+                      maximum: 1000000000
+                    fixed:
+                      description: A part for each move, added to `per_km`.
+                      examples:
+                      - 300
+                      type:
+                      - number
+                      - 'null'
+                      minimum: 0
+                      maximum: 1000000000
+                  additionalProperties: false
+                - type: 'null'
+                description: The lane table for the lanes that are not listed.
+                examples:
+                - 1100
+              lanes:
+                type:
+                - array
+                - 'null'
+                items:
+                  type: object
+                  properties:
+                    from:
+                      description: The terminal where the lane starts.
+                      examples:
+                      - SAO
+                      type: string
+                      minLength: 1
+                      maxLength: 200
+                    to:
+                      description: The terminal where it ends. The way back is another lane.
+                      examples:
+                      - RIO
+                      type: string
+                      minLength: 1
+                      maxLength: 200
+                    value:
+                      type:
+                      - number
+                      - 'null'
+                      minimum: 0
+                      maximum: 1000000000
+                      description: The value on this lane.
+                      examples:
+                      - 1100
+                  additionalProperties: false
+                  required:
+                  - from
+                  - to
+                  - value
+                description: Lanes with a value of their own.
+                examples:
+                - - from: SAO
+                    to: RIO
+                    value: 1100
+              per_km:
+                description: The value is this times the lane's `distance_km`.
+                examples:
+                - 2.4
+                type:
+                - number
+                - 'null'
+                minimum: 0
+                maximum: 1000000000
+              fixed:
+                description: A part for each move, added to `per_km`.
+                examples:
+                - 300
+                type:
+                - number
+                - 'null'
+                minimum: 0
+                maximum: 1000000000
+            additionalProperties: false
+          - type: 'null'
+        fixed_cost:
+          description: Paid once for each truck at hand that moves.
+          examples:
+          - 800
+          type:
+          - number
+          - 'null'
+          minimum: 0
+          maximum: 1000000000
+        hours:
+          description: 'Its drivers'' hours: a preset, or limits of your own. By default none.'
+          examples:
+          - US
+          anyOf:
+          - type: string
+            enum:
+            - US
+            - EU
+            - BR
+          - type: object
+            properties:
+              preset:
+                description: The preset that gives the values which are left out.
+                examples:
+                - US
+                type:
+                - string
+                - 'null'
+                enum:
+                - US
+                - EU
+                - BR
+                - null
+              rest_hours:
+                description: A pause this long is a rest.
+                examples:
+                - 10
+                type:
+                - number
+                - 'null'
+                minimum: 0.01
+                maximum: 10000
+              driving_hours:
+                description: The most driving between two rests.
+                examples:
+                - 11
+                type:
+                - number
+                - 'null'
+                minimum: 0.01
+                maximum: 10000
+              shift_hours:
+                description: The most from the first work after a rest to the end of the last.
+                examples:
+                - 14
+                type:
+                - number
+                - 'null'
+                minimum: 0.01
+                maximum: 10000
+              break_hours:
+                description: A pause this long is a break.
+                examples:
+                - 0.5
+                type:
+                - number
+                - 'null'
+                minimum: 0.01
+                maximum: 10000
+              break_after_hours:
+                description: The most driving between two breaks.
+                examples:
+                - 8
+                type:
+                - number
+                - 'null'
+                minimum: 0.01
+                maximum: 10000
+              total_hours:
+                description: The most work in the whole plan.
+                examples:
+                - 70
+                type:
+                - number
+                - 'null'
+                minimum: 0.01
+                maximum: 10000
+            required: []
+            additionalProperties: false
+          - type: 'null'
         allowed:
           description: The lanes that the group may drive, loaded or empty; by default all. One value,
             a matrix (row = from), or `default` and `lanes`.
@@ -4184,14 +5236,14 @@ components:
           minLength: 1
           maxLength: 200
         to:
-          description: The terminal where it is unloaded.
+          description: The terminal where it is unloaded; its origin for a local load.
           examples:
           - RIO
           type: string
           minLength: 1
           maxLength: 200
         period:
-          description: Its first departure. Give this or `time`.
+          description: When loading may first begin. Give this or `time`.
           examples:
           - 2
           type:
@@ -4208,7 +5260,7 @@ components:
           - 'null'
           format: date-time
         last_period:
-          description: Its latest departure; by default its own period, or T in M4 and M5.
+          description: The last start of loading; by default `period`, or T in M4 and M5.
           examples:
           - 4
           type:
@@ -4217,13 +5269,82 @@ components:
           minimum: 1
           maximum: 1000000000
         last_time:
-          description: Its latest departure, rounded down to a period's beginning.
+          description: The last start of loading, rounded down to a period's beginning.
           examples:
           - '2026-03-02T21:00:00Z'
           type:
           - string
           - 'null'
           format: date-time
+        delivery_period:
+          description: When unloading may first begin; it may be after T.
+          examples:
+          - 5
+          type:
+          - integer
+          - 'null'
+          minimum: 1
+          maximum: 1000000000
+        delivery_time:
+          description: When unloading may first begin, rounded up to a period's beginning.
+          examples:
+          - '2026-03-03T11:00:00Z'
+          type:
+          - string
+          - 'null'
+          format: date-time
+        last_delivery_period:
+          description: The last start of unloading; it may be after T.
+          examples:
+          - 8
+          type:
+          - integer
+          - 'null'
+          minimum: 1
+          maximum: 1000000000
+        last_delivery_time:
+          description: The last start of unloading, rounded down to a period's beginning.
+          examples:
+          - '2026-03-03T20:00:00Z'
+          type:
+          - string
+          - 'null'
+          format: date-time
+        booked_period:
+          description: The first period in which it is known.
+          examples:
+          - 1
+          type:
+          - integer
+          - 'null'
+          minimum: 1
+          maximum: 1000000000
+        booked_time:
+          description: When it became known. A solve takes every load as known.
+          examples:
+          - '2026-02-27T14:00:00Z'
+          type:
+          - string
+          - 'null'
+          format: date-time
+        load_hours:
+          description: How long its loading takes, in place of its origin's.
+          examples:
+          - 1.5
+          type:
+          - number
+          - 'null'
+          minimum: 0
+          maximum: 10000
+        unload_hours:
+          description: How long its unloading takes, in place of its destination's.
+          examples:
+          - 1.5
+          type:
+          - number
+          - 'null'
+          minimum: 0
+          maximum: 10000
         count:
           description: How many truckloads.
           examples:
@@ -4241,6 +5362,15 @@ components:
           - number
           - 'null'
           minimum: -1000000000
+          maximum: 1000000000
+        price:
+          description: 'In place of `profit`: each earns this less its group''s `loaded_cost`.'
+          examples:
+          - 3400
+          type:
+          - number
+          - 'null'
+          minimum: 0
           maximum: 1000000000
         backlog_penalty:
           description: 'What each pays for a period of waiting: one number, or a list of T.'
@@ -4292,6 +5422,13 @@ components:
           - 'null'
           minimum: 0
           maximum: 1000000000
+        metadata:
+          description: Your own small object, echoed on its legs.
+          examples:
+          - order: PO-88
+          type:
+          - object
+          - 'null'
       required:
       - id
       additionalProperties: false

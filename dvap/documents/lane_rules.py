@@ -109,7 +109,7 @@ class Listed(Rule):
         self._default, self._places = default, places
         self._lanes = np.array(lanes, np.int64)
         self._keys = self._lanes[:, 0] * places + self._lanes[:, 1]
-        self._values = np.array([own[lane] for lane in lanes])
+        self._values = np.array([own[lane] for lane in lanes], float)
 
     def __call__(self, origins: Any, destinations: Any) -> Any:
         keys = origins * self._places + destinations

@@ -197,7 +197,7 @@ def test_a_small_body_cannot_describe_a_huge_network():
         "travel_periods": 1,
         "groups": [{"id": k, "empty_cost": k} for k in range(2000)],
     }
-    with pytest.raises(InvalidInstance, match="2,000 different empty_cost.*DVAP_MAX_NETWORK_MB"):
+    with pytest.raises(InvalidInstance, match=r"2,000 different empty_cost.*DVAP_MAX_NETWORK_MB"):
         read_problem(document)
 
 
