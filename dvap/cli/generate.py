@@ -10,20 +10,31 @@ MODEL = click.Choice(["M1", "M2", "M3", "M4", "M5"], case_sensitive=False)
 F = TypeVar("F", bound=Callable[..., Any])
 
 
-def _size(flag: str, default: int, least: int, text: str) -> Callable[[F], F]:
-    kind = click.IntRange(min=least)
-    return click.option(flag, type=kind, default=default, show_default=True, metavar="N", help=text)
+def _size(flag: str, least: int, text: str) -> Callable[[F], F]:
+    return click.option(flag, type=click.IntRange(min=least), metavar="N", help=text)
 
 
 @click.command()
 @click.argument("model", type=MODEL, default="M1", metavar="[M1|M2|M3|M4|M5]")
-@_size("--seed", 1, 0, "The same seed gives the same instance.")
-@_size("--terminals", 53, 2, "Terminals.")
-@_size("--periods", 36, 1, "Periods.")
-@_size("--groups", 2, 1, "Vehicle groups; as many as vehicles is plate by plate.")
-@_size("--vehicles", 130, 0, "Trucks.")
-@_size("--loads", 300, 0, "Load records.")
-@_size("--max-count", 10, 1, "Most truckloads in one load record.")
+@click.option(
+    "--recipe",
+    type=click.Choice(["paper", "door"], case_sensitive=False),
+    default="paper",
+    show_default=True,
+    help="That of Vasco and Morabito (2016), or a door-to-door week with drivers' hours.",
+)
+@_size("--seed", 0, "The same seed gives the same instance. Default 1.")
+@_size("--terminals", 2, "Terminals. Default 53; door: one for two loads.")
+@_size("--periods", 1, "Periods. Default 36; door: 672, of a quarter of an hour.")
+@_size("--groups", 1, "Vehicle groups; as many as vehicles is plate by plate. Default 2.")
+@_size("--vehicles", 0, "Trucks. Default 130; door: 150.")
+@_size("--loads", 0, "Load records. Default 300; door: 750.")
+@_size("--max-count", 1, "Paper only: most truckloads in one load record. Default 10.")
+@click.option(
+    "--hours",
+    type=click.Choice(["US", "EU", "BR", "none"], case_sensitive=False),
+    help="Door only: the drivers' hours. Default US.",
+)
 @click.option(
     "-o",
     "--output",
@@ -31,8 +42,16 @@ def _size(flag: str, default: int, least: int, text: str) -> Callable[[F], F]:
     default="-",
     help="Write here, not to standard output.",
 )
-def generate(output: TextIO, **arguments: Any) -> None:
-    """Print a random instance by the recipe of Vasco and Morabito (2016)."""
-    from dvap.samples import generate as recipe
+def generate(output: TextIO, recipe: str, **arguments: Any) -> None:
+    """Print a random instance."""
+    from dvap.samples import door
+    from dvap.samples import generate as paper
 
-    output.write(json.dumps(recipe.generate(**arguments), separators=(",", ":")) + "\n")
+    given = {name: value for name, value in arguments.items() if value is not None}
+    foreign = "max_count" if recipe == "door" else "hours"
+    if foreign in given:
+        raise click.UsageError(f"--{foreign.replace('_', '-')} is not for --recipe {recipe}")
+    if given.get("hours") == "none":
+        given["hours"] = None
+    instance = door.generate(**given) if recipe == "door" else paper.generate(**given)
+    output.write(json.dumps(instance, separators=(",", ":")) + "\n")
