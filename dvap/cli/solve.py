@@ -10,6 +10,7 @@ import click
 from dvap.cli.generate import MODEL
 from dvap.cli.outputs import TARGET, keep_apart, write
 from dvap.cli.progress import watching
+from dvap.process.launching import ForkServer
 
 
 @click.command()
@@ -34,16 +35,15 @@ def solve(
     Ctrl-C stops the search and keeps the best plan. The exit code is 0 with a plan, 2 for bad
     input, 3 when the instance is infeasible or the time ran out with no plan, and 1 otherwise.
     """
-    from dvap.process.supervisor import Supervisor
-
     keep_apart(getattr(file, "name", "-"), [name for name in (output, report, csv) if name])
-    with Supervisor() as solver:  # it warms up while the instance is read
+    with ForkServer(on_demand=True) as server:  # it warms up while the instance is read
         from dvap.documents import decode, read_problem
+        from dvap.process.supervisor import Supervisor
         from dvap.report import render_csv, render_report, summary
 
         document = _overridden(decode(file.read()), model, time_limit_s=time_limit, gap=gap)
         problem = read_problem(document)
-        with watching(problem.options.time_limit_s) as go_on:
+        with Supervisor(server=server) as solver, watching(problem.options.time_limit_s) as go_on:
             ending = solver.run(json.dumps(document).encode(), problem.options, go_on)
 
     result = ending.result

@@ -3,7 +3,7 @@
 Its standard input is a socket. It sends a byte when it is warm. Then, for each solve, it gets that
 solve's own socket and answers with the copy's process id, and later gets a byte and answers with
 the copy's exit code. The copy reads a line with a size and a time limit, then an instance of that
-size, and writes JSON lines.
+size, and writes JSON lines. Started on demand, it leaves the compiled code for each copy to load.
 """
 
 import gc
@@ -11,16 +11,19 @@ import json
 import os
 import signal
 import socket
+import sys
 import threading
 import time
 import traceback
 from contextlib import suppress
 
+from dvap.documents import read_problem
 from dvap.errors import DvapError
 from dvap.problem import Json
 from dvap.process.best import PROGRESS_FIGURES, progress_of
+from dvap.process.launching import ON_DEMAND
 from dvap.process.supervisor import NUMBER
-from dvap.questions.solve import Progress, solve
+from dvap.questions.solve import Progress, solve_problem
 from dvap.solver import warm_up
 
 _PAUSE_S = 0.2
@@ -67,16 +70,22 @@ def _die_with_parent(line: socket.socket) -> None:
     os._exit(1)
 
 
-def _serve(line: socket.socket) -> None:
+def _serve(line: socket.socket, on_demand: bool) -> None:
     with line.makefile("rb") as stream:
         size, limit = stream.readline().split()
         deadline = time.monotonic() + float(limit)
         text = stream.read(int(size))
     reporter = _Reporter(line)
     threading.Thread(target=_die_with_parent, args=[line], daemon=True).start()
-    threading.Thread(target=reporter.run, args=[deadline], daemon=True).start()
     try:
-        result = solve(json.loads(text), reporter.note)
+        problem = read_problem(json.loads(text))
+        if on_demand:
+            reporter.send({"loading": True})
+            warm_up(problem)
+            reporter.send({"loading": False})
+            deadline = time.monotonic() + float(limit)
+        threading.Thread(target=reporter.run, args=[deadline], daemon=True).start()
+        result = solve_problem(problem, reporter.note)
         reporter.send({"progress": progress_of(result), "result": result, "done": True})
     except MemoryError:
         reporter.send({"stop_reason": "memory_limit", "error": "the solver ran out of memory"})
@@ -91,15 +100,18 @@ def _serve(line: socket.socket) -> None:
 def main() -> None:
     control = socket.socket(fileno=os.dup(0))
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
-    warm_up()
     gc.freeze()  # or the collector would copy every page in every fork
+    gc.enable()
+    if not (on_demand := ON_DEMAND in sys.argv):
+        warm_up()
+        gc.freeze()
     with suppress(OSError):
         control.sendall(b"w")
         while handed := socket.recv_fds(control, 1, 1)[1]:
             if (pid := os.fork()) == 0:
                 try:
                     control.close()
-                    _serve(socket.socket(fileno=handed[0]))
+                    _serve(socket.socket(fileno=handed[0]), on_demand)
                 finally:
                     os._exit(0)
             os.close(handed[0])
@@ -109,7 +121,3 @@ def main() -> None:
             finally:
                 os.kill(pid, signal.SIGKILL)
             control.sendall(NUMBER.pack(os.waitstatus_to_exitcode(os.waitpid(pid, 0)[1])))
-
-
-if __name__ == "__main__":
-    main()

@@ -5,12 +5,10 @@ A warm process (`forkserver`) loads the libraries once and forks a fresh copy fo
 """
 
 import json
-import os
+import math
 import signal
 import socket
 import struct
-import subprocess
-import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import suppress
@@ -23,6 +21,7 @@ from dvap.errors import SolverError
 from dvap.plan.verdict import StopReason, stop_reason
 from dvap.problem import Json, Options
 from dvap.process.best import BestSoFar
+from dvap.process.launching import ForkServer
 
 NUMBER = struct.Struct("q")  # a process id or an exit code, on the wire
 _TICK_S = 0.1
@@ -30,7 +29,6 @@ _PATIENCE_S = 5  # for a live process to do something that takes it no time
 # A job may run over its limit by the larger of these two, and the end of that is for storing it.
 _OVERRUN_S, _OVERRUN_SHARE = 2, 0.1
 _STORING_S = 1
-_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"), "1")  # safe to fork
 
 
 @dataclass(frozen=True)
@@ -44,39 +42,30 @@ class Ending:
 
 
 class Supervisor:
-    """Runs one solve at a time. Use it in a `with` block; it starts to warm up at once."""
+    """Runs one solve at a time. Use it in a `with` block; it starts to warm up at once.
 
-    def __init__(self, memory_mb: float | None = None) -> None:
+    It takes over `server` if one has been started for it.
+    """
+
+    def __init__(self, memory_mb: float | None = None, server: ForkServer | None = None) -> None:
         self._memory_mb = memory_mb
-        self._start()
+        self._server, self._warm = server or ForkServer(), False
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
-        self._end()
-
-    def _start(self) -> None:
-        self._warm = False
-        self._control, theirs = socket.socketpair()
-        with theirs:
-            self._forkserver = subprocess.Popen(
-                [sys.executable, "-P", "-m", "dvap.process.forkserver"],
-                stdin=theirs.fileno(),
-                stdout=subprocess.DEVNULL,  # CBC prints whatever it is told
-                env=os.environ | _ONE_THREAD,
-                start_new_session=True,  # Ctrl-C is for the parent to act on
-            )
+        self._server.end()
 
     def ready(self, go_on: Callable[[], bool] = lambda: True) -> bool:
         """Wait until a solve would start at once. Return false if `go_on` says no before that."""
-        if self._warm and self._forkserver.poll() is not None:
+        if self._warm and self._server.process.poll() is not None:
             self._restart()
-        self._control.settimeout(_TICK_S)
+        self._server.control.settimeout(_TICK_S)
         while not self._warm and go_on():
             with suppress(TimeoutError):
-                if not self._control.recv(1):
-                    cause = _death(self._forkserver.wait())
+                if not self._server.control.recv(1):
+                    cause = _death(self._server.process.wait())
                     self._restart()
                     raise SolverError(f"{cause} while it was starting")
                 self._warm = True
@@ -100,9 +89,9 @@ class Supervisor:
         ours, theirs = socket.socketpair()
         ending = None
         with ours, suppress(OSError, psutil.Error):
-            self._control.settimeout(_PATIENCE_S)
+            self._server.control.settimeout(_PATIENCE_S)
             with theirs:
-                socket.send_fds(self._control, [b"f"], [theirs.fileno()])
+                socket.send_fds(self._server.control, [b"f"], [theirs.fileno()])
             process = psutil.Process(self._number())
             ending = self._watch(ours, process, instance, options.time_limit_s, best, go_on)
         code = self._reap()
@@ -119,12 +108,14 @@ class Supervisor:
     ) -> Ending | None:
         """Follow a solve to its ending. None: the process died."""
         started = time.monotonic()
-        deadline = started + limit + max(_OVERRUN_S, _OVERRUN_SHARE * limit) - _STORING_S
+        allowed = limit + max(_OVERRUN_S, _OVERRUN_SHARE * limit) - _STORING_S
         line.settimeout(_PATIENCE_S)
         line.sendall(f"{len(instance)} {limit}\n".encode() + instance)
         for message in _messages(line):
             if "error" in message:
                 return _ending(best, message["stop_reason"], message["error"])
+            if "loading" in message:  # or compiling, which no time limit counts
+                started = math.inf if message["loading"] else time.monotonic()
             if "progress" in message:
                 best.update(message["progress"], message["result"])
             if message.get("done"):
@@ -136,7 +127,7 @@ class Supervisor:
                     f"the solver needed more than {self._memory_mb:g} MB (DVAP_SOLVER_MEMORY_MB)"
                 )
                 return _ending(best, "memory_limit", cause)
-            if not message and time.monotonic() > deadline:
+            if not message and time.monotonic() > started + allowed:
                 process.kill()
                 best.stop_at_deadline(instance, time.monotonic() - started)
                 return _ending(best)
@@ -145,27 +136,21 @@ class Supervisor:
     def _reap(self) -> int:
         """Have the fork server kill the solve, if it still runs, and tell its exit code."""
         try:
-            self._control.sendall(b"k")
+            self._server.control.sendall(b"k")
             return self._number()
         except OSError:
             self._restart()
             return -signal.SIGKILL
 
     def _number(self) -> int:
-        data = self._control.recv(NUMBER.size)
+        data = self._server.control.recv(NUMBER.size)
         if len(data) < NUMBER.size:
             raise ConnectionError
         return int(NUMBER.unpack(data)[0])
 
-    def _end(self) -> None:
-        self._control.close()
-        with suppress(ProcessLookupError, PermissionError):
-            os.killpg(self._forkserver.pid, signal.SIGKILL)
-        self._forkserver.wait()
-
     def _restart(self) -> None:
-        self._end()
-        self._start()
+        self._server.end()
+        self._server, self._warm = ForkServer(on_demand=self._server.on_demand), False
 
 
 def _messages(line: socket.socket) -> Iterator[Json]:

@@ -47,8 +47,12 @@ def solve(instance: Json, on_progress: Callable[[Progress], None] | None = None)
 
     Raises `InvalidInstance`, `SolverUnavailable` or `SolverError`.
     """
-    problem = read_problem(instance)
-    warm_up()
+    return solve_problem(read_problem(instance), on_progress)
+
+
+def solve_problem(problem: Problem, on_progress: Callable[[Progress], None] | None) -> Json:
+    """As `solve`, for an instance that has been read."""
+    warm_up(problem)
     return write_result(_Run(problem, on_progress).result())
 
 

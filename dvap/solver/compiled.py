@@ -10,6 +10,8 @@ from typing import Any, ParamSpec, TypeVar, cast
 import numba
 import numpy as np
 
+from dvap.solver.caching import MachineCode
+
 P = ParamSpec("P")
 R = TypeVar("R")
 
@@ -35,11 +37,8 @@ def borrowing(function: Callable[P, R]) -> Callable[P, R]:
 
 def _compile(function: Callable[P, R], **options: Any) -> Callable[P, R]:
     function.__qualname__ += f"_{_version(function.__module__):08x}"
-    options |= {"error_model": "numpy", "nogil": True}
-    try:
-        kernel = numba.njit(function, cache=True, **options)
-    except RuntimeError:  # no writable directory
-        kernel = numba.njit(function, **options)
+    kernel = numba.njit(function, error_model="numpy", nogil=True, **options)
+    kernel._cache = MachineCode(function)
     return cast(Callable[P, R], kernel)
 
 

@@ -12,9 +12,14 @@ from dvap.solver.search.relaxation import Relaxation
 from dvap.solver.search.rounding import dive, greedy
 
 
+def warm_up(problem: Problem | None = None) -> None:
+    """Load CBC, and the compiled code that `problem` needs. Without a problem, load all of it."""
+    _load_grid()
+
+
 @cache
-def warm_up() -> None:
-    """Load CBC, and run every compiled function once on one truck and one load."""
+def _load_grid() -> None:
+    """Run each of its compiled functions once, on one truck and one load."""
     lanes = 1 - np.eye(2)
     problem = Problem(
         MODELS["M1"],
