@@ -7,14 +7,17 @@ from typing import Any
 
 import numpy as np
 
+from dvap.plan import words
+from dvap.plan.activities import Activity, activities
 from dvap.plan.changes import Change
+from dvap.plan.fleet import vehicle_of
 from dvap.plan.flows import Driving, Flows, Standing, Waiting
 from dvap.plan.legs import Itinerary, Leg
 from dvap.plan.reasons import Unserved
 from dvap.plan.result import MarginalValues, Result
 from dvap.plan.rules import Breach
 from dvap.plan.score import Score
-from dvap.problem import Floats, Json, Load, Problem, Route, Vehicle
+from dvap.problem import Clock, Floats, Json, Load, Problem, Route, Vehicle
 
 _ESTIMATE = "From the duals of the linear relaxation. Solve the changed instance to be sure."
 
@@ -29,13 +32,15 @@ def write_result(result: Result) -> Json:
         "bound": verdict.bound,
         "gap": verdict.gap,
         "breakdown": asdict(result.breakdown) if result.breakdown else None,
-        "flows": write.flows(result.flows),
+        "flows": result.flows and write.flows(result.flows),
         "unserved": [_unserved(entry) for entry in result.unserved],
         "stranded": [write.stranded(vehicle) for vehicle in result.stranded],
         "itineraries": [write.itinerary(truck) for truck in result.itineraries],
         "kpis": asdict(result.kpis) if result.kpis else None,
         "warnings": write_warnings(problem),
     }
+    if result.flows is None:
+        del document["flows"]
     if problem.earlier:
         document["changes"] = [write.change(change) for change in result.changes]
     if problem.options.marginal_values:
@@ -87,18 +92,35 @@ def _unserved(entry: Unserved) -> Json:
     return _left(entry.load, entry.truckloads) | {"reason": entry.reason, "detail": entry.detail}
 
 
+def _times(problem: Problem, clock: Clock) -> Callable[[int, int], str]:
+    """When a period begins at a terminal. It is worked out once for each zone."""
+    first_in: dict[object, int] = {}
+    alike = [first_in.setdefault(place.zone, i) for i, place in enumerate(problem.terminals)]
+
+    @cache
+    def written(period: int, terminal: int) -> str:
+        return words.local_time(clock, period, problem.terminals[terminal]).isoformat()
+
+    return lambda period, terminal: written(period, alike[terminal])
+
+
 class _Writer:
     """The parts that a result has thousands of, with their ids and times looked up once."""
 
     def __init__(self, problem: Problem) -> None:
-        self._loads = problem.loads
+        self._problem, self._loads = problem, problem.loads
         self._terminals = [terminal.id for terminal in problem.terminals]
         self._groups = [group.id for group in problem.groups]
-        clock = problem.clock
-        self._time = None if clock is None else cache(lambda t: clock.beginning(t).isoformat())
+        self._time = None if problem.clock is None else _times(problem, problem.clock)
 
     def itinerary(self, truck: Itinerary) -> Json:
-        return self._truck(truck.vehicle, truck.route) | {"legs": self._legs(truck.legs)}
+        record = self._truck(truck.vehicle, truck.route)
+        metadata = vehicle_of(self._problem, truck.route).metadata
+        if metadata is not None:
+            record["metadata"] = metadata
+        record["legs"] = self._legs(truck.legs)
+        record["activities"] = [self._activity(it) for it in activities(self._problem, truck)]
+        return record
 
     def change(self, change: Change) -> Json:
         legs = {"dropped": self._legs(change.dropped), "added": self._legs(change.added)}
@@ -121,7 +143,23 @@ class _Writer:
         return {"vehicle": name, "group": self._groups[route.group], "hired": route.vehicle is None}
 
     def _legs(self, legs: tuple[Leg, ...]) -> list[Json]:
-        return [{"kind": leg.kind, **self._move(leg)} for leg in legs]
+        return [self._leg(leg) for leg in legs]
+
+    def _leg(self, leg: Leg) -> Json:
+        record = {"kind": leg.kind, **self._move(leg), "free": leg.free + 1}
+        if self._time is not None:
+            record["free_time"] = self._time(leg.free, leg.destination)
+        if leg.load is not None and self._loads[leg.load].metadata is not None:
+            record["metadata"] = self._loads[leg.load].metadata
+        return record
+
+    def _activity(self, activity: Activity) -> Json:
+        kind, period, until, leg, begins_at, ends_at = activity
+        record = {"kind": kind, "period": period + 1, "until": until + 1, "leg": leg}
+        if self._time is not None:
+            record["time"] = self._time(period, begins_at)
+            record["until_time"] = self._time(until, ends_at)
+        return record
 
     def _move(self, leg: Leg) -> Json:
         record: Json = {
@@ -133,30 +171,32 @@ class _Writer:
         if leg.kind == "loaded":
             record["load"] = leg.withdrawn_load if leg.load is None else self._loads[leg.load].id
         if self._time is not None:
-            record["departure_time"] = self._time(leg.period)
-            record["arrival_time"] = self._time(leg.arrival)
+            record["departure_time"] = self._time(leg.period, leg.origin)
+            record["arrival_time"] = self._time(leg.arrival, leg.destination)
         return record
 
     def _driving(self, flow: Driving, count: int) -> Json:
         return {"group": self._groups[flow.group], **self._move(flow.leg), "count": count}
 
     def _standing(self, flow: Standing, count: int) -> Json:
-        return {
+        record = {
             "group": self._groups[flow.group],
             "terminal": self._terminals[flow.terminal],
             "period": flow.period + 1,
             "count": count,
         }
+        return record if flow.until is None else record | {"until": flow.until + 1}
 
     def _waiting(self, flow: Waiting, count: int) -> Json:
         load = self._loads[flow.load]
-        return {
+        record = {
             "load": load.id,
             "from": self._terminals[load.origin],
             "to": self._terminals[load.destination],
             "period": flow.period + 1,
             "count": count,
         }
+        return record if flow.until is None else record | {"until": flow.until + 1}
 
 
 def _marginal_values(problem: Problem, values: MarginalValues) -> Json:

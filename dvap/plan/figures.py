@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from math import fsum, isnan
 from typing import Literal, NamedTuple
 
+from dvap.plan import words
 from dvap.plan.fleet import Fleet, left_over
 from dvap.problem import Problem, Route, money, timing
 from dvap.problem.timing import TimedMove
@@ -19,10 +20,12 @@ class Breakdown:
     backlog_penalty: float
     hire_cost: float
     unserved_penalty: float
+    fixed_cost: float = 0.0
 
     @property
     def costs(self) -> tuple[float, ...]:
-        return self.empty_cost, self.backlog_penalty, self.hire_cost, self.unserved_penalty
+        penalties = self.backlog_penalty, self.unserved_penalty
+        return self.empty_cost, self.hire_cost, self.fixed_cost, *penalties
 
 
 @dataclass(frozen=True)
@@ -42,6 +45,10 @@ class Kpis:
     empty_share_basis: Literal["km", "periods"]
     loads_delayed: int
     mean_delay_periods: float | None
+    mean_delay_hours: float | None
+    loaded_hours: float | None
+    empty_hours: float | None
+    handling_hours: float | None
 
 
 class _Driven(NamedTuple):
@@ -74,6 +81,7 @@ def breakdown(problem: Problem, routes: Collection[Route]) -> Breakdown:
         backlog_penalty=tidy(fsum(waiting)),
         hire_cost=tidy(fsum(hires)),
         unserved_penalty=tidy(fsum(refused)),
+        fixed_cost=tidy(fsum(money.fixed_cost(problem, route) for route in routes)),
     )
 
 
@@ -110,6 +118,8 @@ def kpis(problem: Problem, fleet: Fleet) -> Kpis:
     loads = sum(load.count for load in problem.loads)
     served = loads - sum(left_over(problem, routes).values())
     delays = _delays(problem, routes)
+    carried = (problem.loads[timed.move.load] for timed in moves if timed.move.load is not None)
+    handling = sum(load.loading + load.unloading for load in carried)
     return Kpis(
         loads=loads,
         loads_served=served,
@@ -124,7 +134,16 @@ def kpis(problem: Problem, fleet: Fleet) -> Kpis:
         empty_share_basis="km" if by_km else "periods",
         loads_delayed=sum(delay > 0 for delay in delays),
         mean_delay_periods=_ratio(sum(delays), len(delays)),
+        mean_delay_hours=_hours(problem, sum(delays) / len(delays)) if delays else None,
+        loaded_hours=_hours(problem, loaded.periods),
+        empty_hours=_hours(problem, empty.periods),
+        handling_hours=_hours(problem, handling),
     )
+
+
+def _hours(problem: Problem, periods: float) -> float | None:
+    hours = words.hours(problem, periods)
+    return None if hours is None else round(hours, 6)
 
 
 def _driven(problem: Problem, moves: Sequence[TimedMove]) -> _Driven:

@@ -4,9 +4,10 @@ from collections import Counter
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import replace
 from itertools import count
+from math import inf
 
 from dvap.errors import SolverError
-from dvap.problem import Load, Plan, Problem, Route, Vehicle, timing
+from dvap.problem import Load, Plan, Problem, Route, Vehicle, driver, timing
 
 Fleet = dict[str, Route]
 
@@ -49,6 +50,19 @@ def route_before(route: Route, period: int) -> Route:
     return replace(route, moves=tuple(move for move in route.moves if move.period < period))
 
 
+def vehicle_of(problem: Problem, route: Route) -> Vehicle:
+    """The truck that drives a route. A hire has no id, begins rested and has its group's homes."""
+    if route.vehicle is None:
+        return Vehicle("", route.group, route.terminal, route.period)
+    return problem.vehicles[route.vehicle]
+
+
+def may_end(problem: Problem, truck: Vehicle, terminal: int) -> bool:
+    if truck.homes is None:
+        return bool(problem.groups[truck.group].may_end[terminal])
+    return terminal in truck.homes
+
+
 def trucks_in_service(problem: Problem, fleet: Fleet) -> list[Vehicle]:
     """Where and when each truck in service can leave next, which may be after the horizon."""
     earlier, trucks = problem.earlier, []
@@ -57,7 +71,12 @@ def trucks_in_service(problem: Problem, fleet: Fleet) -> list[Vehicle]:
         if earlier:
             free = max(free, earlier.period, earlier.delays.get(name, 0))
         if not earlier or name not in earlier.out_of_service:
-            trucks.append(Vehicle(name, route.group, terminal, free))
+            truck = vehicle_of(problem, route)
+            logbook = driver.logbook_after(problem, route, free)
+            truck = replace(truck, id=name, terminal=terminal, period=free, logbook=logbook)
+            # A hire pays no fixed cost, also once it counts as a truck at hand.
+            paid = truck.moved or bool(route.moves) or route.vehicle is None
+            trucks.append(replace(truck, moved=paid))
     return trucks
 
 
@@ -76,12 +95,27 @@ def left_over(problem: Problem, routes: Iterable[Route]) -> dict[Load, int]:
     }
 
 
-def unloadings(problem: Problem, routes: Iterable[Route]) -> Counter[tuple[int, int]]:
-    """The loaded arrivals by (terminal, period), within the horizon."""
-    arrivals = (
-        (move.destination, timing.arrival_of(problem, move))
+def dock_use(problem: Problem, routes: Iterable[Route]) -> Counter[tuple[int, int]]:
+    """The unloadings under way by (terminal, period), also after the horizon."""
+    return Counter(
+        (move.destination, period)
         for route in routes
         for move in route.moves
         if move.load is not None
+        for period in timing.dock_periods(
+            problem.loads[move.load], timing.arrival_of(problem, move)
+        )
     )
-    return Counter(slot for slot in arrivals if 0 <= slot[1] < problem.periods)
+
+
+def unloadings(problem: Problem, routes: Iterable[Route]) -> Counter[tuple[int, int]]:
+    """The `dock_use` within the horizon."""
+    use = dock_use(problem, routes)
+    return Counter({slot: n for slot, n in use.items() if 0 <= slot[1] < problem.periods})
+
+
+def docks(problem: Problem, terminal: int, period: int) -> float:
+    """How many unloadings can be under way."""
+    if period >= problem.periods and not problem.docks_after_horizon:
+        return inf
+    return problem.capacity.item(terminal, min(max(period, 0), problem.periods - 1))

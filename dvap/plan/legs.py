@@ -14,6 +14,7 @@ class Leg(NamedTuple):
     kind: Literal["loaded", "empty", "hold"]
     period: int
     arrival: int
+    free: int
     origin: int
     destination: int
     load: int | None = None
@@ -38,9 +39,10 @@ def legs(problem: Problem, route: Route) -> Iterator[Leg]:
     for timed in timing.timed_moves(problem, route):
         move = timed.move
         if free < move.period:
-            yield Leg("hold", free, move.period, here, here)
+            yield Leg("hold", free, move.period, move.period, here, here)
         kind: Literal["loaded", "empty"] = "empty" if move.load is None else "loaded"
-        yield Leg(kind, move.period, timed.arrival, move.origin, move.destination, move.load)
+        times = move.period, timed.arrival, timed.free
+        yield Leg(kind, *times, move.origin, move.destination, move.load)
         here, free = move.destination, timed.free
     if free < problem.periods:
-        yield Leg("hold", free, problem.periods, here, here)
+        yield Leg("hold", free, problem.periods, problem.periods, here, here)

@@ -31,7 +31,7 @@ class Result:
     breakdown: Breakdown | None
     kpis: Kpis | None
     itineraries: tuple[Itinerary, ...]
-    flows: Flows
+    flows: Flows | None  # None: not asked for
     unserved: tuple[Unserved, ...]
     stranded: tuple[Vehicle, ...]
     changes: tuple[Change, ...]  # of a re-plan
@@ -58,7 +58,7 @@ def build_result(
         breakdown=plan.breakdown if plan else None,
         kpis=kpis(problem, plan.fleet) if plan else None,
         itineraries=trucks,
-        flows=flows(problem, trucks),
+        flows=flows(problem, trucks) if problem.options.flows else None,
         unserved=unserved,
         stranded=plan.stranded if plan else (),
         changes=tuple(changes(problem, earlier, plan.fleet)) if plan and earlier else (),

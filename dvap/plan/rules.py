@@ -4,8 +4,18 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from dvap.plan.fleet import Fleet, carried, past_routes, route_before, unloadings
-from dvap.problem import Earlier, Problem, Route, timing
+from dvap.plan import road, words
+from dvap.plan.fleet import (
+    Fleet,
+    carried,
+    dock_use,
+    docks,
+    may_end,
+    past_routes,
+    route_before,
+    vehicle_of,
+)
+from dvap.problem import Earlier, Move, Problem, Route, timing
 
 RULES = {
     "not_at_origin": "the truck is not at the terminal that the leg leaves from",
@@ -14,11 +24,19 @@ RULES = {
     "lane_not_allowed": "there is no such lane, or the group may not drive it",
     "wrong_lane": "the leg is not on its load's lane",
     "outside_window": "the load leaves outside its window",
+    "outside_delivery_window": "the load is unloaded outside its delivery window",
+    "closed": "loading or unloading begins while the terminal is closed",
+    "wrong_times": "the leg's loading, driving and unloading do not fit together",
+    "driving_hours": "the driver drives too long between two rests",
+    "shift_hours": "the driver's shift is too long",
+    "break_after_hours": "the driver drives too long without a break",
+    "total_hours": "the driver works too long in all",
+    "after_last_time": "the truck's work is not over by its last time",
     "wrong_carrier": "the load is for other groups or another plate",
     "carried_too_often": "more of a load are carried than there are",
     "required_unserved": "a required load is left",
-    "dock_full": "more loads arrive than the terminal can unload",
-    "wrong_end": "the truck does not end at one of its group's `end_at` terminals",
+    "dock_full": "more unloadings are under way than the terminal has docks for",
+    "wrong_end": "the truck does not end at one of its `end_at` terminals",
     "too_many_hires": "the group cannot be hired, or not so often",
     "already_left": "a re-plan changes what happened before its period",
     "out_of_service": "a truck that is out of service moves",
@@ -47,21 +65,34 @@ def breaches(problem: Problem, fleet: Fleet, *, final: bool = True) -> Iterator[
     yield from _of_hires(problem, fleet)
 
 
+def breach_on(problem: Problem, name: str, route: Route, fault: road.Fault) -> Breach:
+    """A fault of one leg, as a sentence about its truck."""
+    move = route.moves[fault.move]
+    detail = f"{name} {_doing(problem, move)}, but {fault.detail}"
+    return Breach(fault.rule, detail, name, fault.move, move.load)
+
+
+def _doing(problem: Problem, move: Move) -> str:
+    origin, destination = (problem.terminals[i].id for i in (move.origin, move.destination))
+    what = f"loads at {origin}" if origin == destination else f"drives {origin} to {destination}"
+    return f"{what} {words.at(problem, move.period, move.origin)}"
+
+
 def _of_route(problem: Problem, name: str, route: Route, final: bool) -> Iterator[Breach]:
-    terminals = problem.terminals
     if not 0 <= route.period < problem.periods:
-        yield Breach("outside_horizon", f"{name} enters in period {route.period + 1}", name)
+        enters = words.at(problem, route.period, route.terminal)
+        yield Breach("outside_horizon", f"{name} enters {enters}", name)
     for index, timed in enumerate(timing.timed_moves(problem, route)):
-        move = timed.move
-        for rule, fault in _of_move(problem, route, timed):
-            leg = f"{terminals[move.origin].id} to {terminals[move.destination].id}"
-            detail = f"{name} drives {leg} in period {move.period + 1}, but {fault}"
-            yield Breach(rule, detail, name, index, move.load)
-    end = timing.final_position(problem, route).terminal
-    group = problem.groups[route.group]
+        for rule, detail in _of_move(problem, route, timed):
+            yield breach_on(problem, name, route, road.Fault(rule, index, detail))
+    for fault in road.faults(problem, route):
+        yield breach_on(problem, name, route, fault)
+    end = route.moves[-1].destination if route.moves else route.terminal
+    truck = vehicle_of(problem, route)
     retired = problem.earlier is not None and name in problem.earlier.out_of_service
-    if final and not retired and not group.may_end[end]:
-        detail = f"{name} ends at {terminals[end].id}, where group {group.id} may not end"
+    if final and not retired and not may_end(problem, truck, end):
+        who = f"group {problem.groups[route.group].id}" if truck.homes is None else "it"
+        detail = f"{name} ends at {problem.terminals[end].id}, where {who} may not end"
         yield Breach("wrong_end", detail, name)
 
 
@@ -71,12 +102,13 @@ def _of_move(problem: Problem, route: Route, timed: timing.TimedMove) -> Iterato
     if move.origin != here:
         yield "not_at_origin", f"it is at {problem.terminals[here].id}"
     if move.period < free:
-        yield "not_yet_free", f"it is free only in period {free + 1}"
+        yield "not_yet_free", f"it is free only {words.at(problem, free, here)}"
     if not 0 <= move.period < problem.periods:
-        yield "outside_horizon", f"the periods are 1 to {problem.periods}"
-    if not timing.has_lane(problem, move.origin, move.destination):
+        yield "outside_horizon", words.horizon(problem, move.origin)
+    local = move.load is not None and move.origin == move.destination
+    if not local and not timed.driving:
         yield "lane_not_allowed", "there is no such lane"
-    elif not group.allowed.item(move.origin, move.destination):
+    elif not local and not group.allowed.item(move.origin, move.destination):
         yield "lane_not_allowed", f"group {group.id} may not drive that lane"
     if move.load is None:
         return
@@ -87,7 +119,8 @@ def _of_move(problem: Problem, route: Route, timed: timing.TimedMove) -> Iterato
     if load.last < load.first:
         yield "outside_window", f"no period begins in the window of load {load.id}"
     elif not load.first <= move.period <= load.last:
-        yield "outside_window", f"load {load.id} must leave in {span(load.first, load.last)}"
+        window = words.within(problem, load.first, load.last, load.origin)
+        yield "outside_window", f"load {load.id} must leave {window}"
     if load.groups is not None and route.group not in load.groups:
         yield "wrong_carrier", f"group {group.id} may not carry load {load.id}"
     if load.vehicle is not None and load.vehicle != route.vehicle:
@@ -104,12 +137,14 @@ def _of_replan(problem: Problem, earlier: Earlier, fleet: Fleet) -> Iterator[Bre
         else:
             kept = route.period >= earlier.period
         if not kept:
-            detail = f"what {name} did before period {earlier.period + 1} cannot be changed"
+            detail = (
+                f"what {name} did before {words.when(problem, earlier.period)} cannot be changed"
+            )
             yield Breach("already_left", detail, name)
         for index, move in enumerate(route.moves):
-            leaves = f"{name} leaves in period {move.period + 1}, but it is"
+            leaves = f"{name} leaves {words.at(problem, move.period, move.origin)}, but it is"
             if earlier.period <= move.period < (free := earlier.delays.get(name, 0)):
-                detail = f"{leaves} delayed until period {free + 1}"
+                detail = f"{leaves} delayed until {words.when(problem, free, move.origin)}"
                 yield Breach("not_yet_free", detail, name, index, move.load)
             if earlier.period <= move.period and name in earlier.out_of_service:
                 yield Breach("out_of_service", f"{leaves} out of service", name, index, move.load)
@@ -127,12 +162,12 @@ def _of_loads(problem: Problem, fleet: Fleet, final: bool) -> Iterator[Breach]:
 
 
 def _of_docks(problem: Problem, fleet: Fleet) -> Iterator[Breach]:
-    for (terminal, period), arrivals in unloadings(problem, fleet.values()).items():
-        if arrivals > (slots := problem.capacity.item(terminal, period)):
+    for (terminal, period), arrivals in dock_use(problem, fleet.values()).items():
+        if arrivals > (slots := docks(problem, terminal, period)):
             yield Breach(
                 "dock_full",
-                f"{problem.terminals[terminal].id} can unload {slots:.0f} in period {period + 1}, "
-                f"but the plan brings {arrivals}",
+                f"{problem.terminals[terminal].id} can unload {slots:.0f} "
+                f"{words.at(problem, period, terminal)}, but the plan brings {arrivals}",
             )
 
 

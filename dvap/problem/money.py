@@ -11,24 +11,34 @@ import numpy as np
 
 from dvap.problem.arrays import Floats
 from dvap.problem.instance import Group, Load, Problem
-from dvap.problem.routes import Move
+from dvap.problem.routes import Move, Route
 
 
 def earnings(group: Group, load: Load, move: Move) -> float:
-    """What a truck of `group` earns by `move`, which carries `load`: its profit, or the lane's."""
-    return group.profit.item(move.origin, move.destination) if load.profit is None else load.profit
+    """What a truck of `group` earns by `move`, which carries `load`, or can expect to."""
+    lane = move.origin, move.destination
+    if load.price is not None:
+        costs = group.empty_cost if group.loaded_cost is None else group.loaded_cost
+        profit = load.price - float(costs.item(*lane))
+    else:
+        profit = group.profit.item(*lane) if load.profit is None else load.profit
+    if load.probability == 1:
+        return profit
+    return load.probability * profit - (1 - load.probability) * float(group.empty_cost.item(*lane))
 
 
 def earnings_table(problem: Problem, loads: Sequence[Load]) -> Floats:
     """[group, load]: the `earnings` of each load on its own lane."""
-    origins = np.array([load.origin for load in loads])
-    destinations = np.array([load.destination for load in loads])
-    table = np.array([group.profit[origins, destinations] for group in problem.groups])
-    table = table.reshape(len(problem.groups), len(loads))
-    for k, load in enumerate(loads):
-        if load.profit is not None:
-            table[:, k] = load.profit
-    return table
+    moves = [(load, Move(0, load.origin, load.destination)) for load in loads]
+    table = [[earnings(group, load, move) for load, move in moves] for group in problem.groups]
+    return np.array(table, float).reshape(len(problem.groups), len(loads))
+
+
+def fixed_cost(problem: Problem, route: Route) -> float:
+    """Paid once for a truck at hand that moves. A hire has its own price."""
+    if route.vehicle is None or not route.moves or problem.vehicles[route.vehicle].moved:
+        return 0.0
+    return problem.groups[route.group].fixed_cost
 
 
 def waiting_periods(load: Load, departure: int) -> range:

@@ -6,7 +6,7 @@ shows as a plan that fails the check.
 
 from collections.abc import Iterator, Sequence
 from datetime import datetime, timedelta
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -32,6 +32,14 @@ class TimedMove(NamedTuple):
     free: int
 
 
+class Work(NamedTuple):
+    """A loading, an unloading or a spell of driving. Handling may take no time."""
+
+    kind: Literal["load", "drive", "unload"]
+    period: int
+    until: int  # the first period after it
+
+
 class LoadedTimes(NamedTuple):
     """`TimedMove.arrival` and `free` of many departures. `periods` stands for all later periods."""
 
@@ -48,12 +56,66 @@ def driving_table(problem: Problem) -> Ints:
     return problem.travel
 
 
+def may_wait(problem: Problem, group: int, load: Load) -> bool:
+    """Whether a truck may wait before it unloads. Otherwise it unloads on arrival."""
+    return (
+        load.first_delivery is not None
+        or problem.terminals[load.destination].open is not None
+        or problem.groups[group].hours is not None
+    )
+
+
+def is_open(problem: Problem, terminal: int, period: int) -> bool:
+    opening = problem.terminals[terminal].open
+    if opening is None:
+        return True
+    span = next(opening.spans(period), None)
+    return span is not None and span[0] <= period
+
+
+def lull(load: Load) -> int:
+    """The period, which is no work, that a local load takes when its handling takes none."""
+    return int(load.origin == load.destination and not load.loading and not load.unloading)
+
+
+def soonest_arrival(problem: Problem, move: Move) -> int:
+    """When its driving is over, so that a load can be unloaded."""
+    if move.spells:
+        return move.spells[-1][1]
+    driven: int = move.period + problem.travel.item(move.origin, move.destination)
+    if move.load is None:
+        return driven
+    load = problem.loads[move.load]
+    return driven + load.loading if driven > move.period else driven + load.loading + lull(load)
+
+
 def arrival_of(problem: Problem, move: Move) -> int:
-    return move.period + problem.travel.item(move.origin, move.destination)
+    """When the truck arrives empty, or begins to unload."""
+    return soonest_arrival(problem, move) if move.unloading is None else move.unloading
 
 
 def free_after(problem: Problem, move: Move) -> int:
-    return arrival_of(problem, move)
+    arrival = arrival_of(problem, move)
+    return arrival if move.load is None else arrival + problem.loads[move.load].unloading
+
+
+def dock_periods(load: Load, arrival: int) -> range:
+    """The periods in which an unloading holds a dock."""
+    return range(arrival, arrival + (load.unloading or 1))
+
+
+def work_of(problem: Problem, move: Move) -> list[Work]:
+    """What the driver does on a move, in order."""
+    load = None if move.load is None else problem.loads[move.load]
+    loaded = move.period + (load.loading if load else 0)
+    driving = problem.travel.item(move.origin, move.destination)
+    spells = move.spells or ([(loaded, loaded + driving)] if driving else [])
+    drives = [Work("drive", *spell) for spell in spells]
+    if load is None:
+        return drives
+    arrival = arrival_of(problem, move)
+    unload = Work("unload", arrival, arrival + load.unloading)
+    return [Work("load", move.period, loaded), *drives, unload]
 
 
 def timed_moves(problem: Problem, route: Route) -> Iterator[TimedMove]:
@@ -61,8 +123,10 @@ def timed_moves(problem: Problem, route: Route) -> Iterator[TimedMove]:
     position = Position(route.terminal, route.period)
     for move in route.moves:
         arrival = arrival_of(problem, move)
-        yield TimedMove(move, position, arrival - move.period, arrival, arrival)
-        position = Position(move.destination, arrival)
+        free = arrival if move.load is None else arrival + problem.loads[move.load].unloading
+        driving = problem.travel.item(move.origin, move.destination)
+        yield TimedMove(move, position, driving, arrival, free)
+        position = Position(move.destination, free)
 
 
 def final_position(problem: Problem, route: Route) -> Position:

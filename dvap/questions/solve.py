@@ -7,13 +7,14 @@ from dataclasses import dataclass, field, replace
 from dvap.documents import read_problem
 from dvap.documents.writer import write_result
 from dvap.plan.check import Checked, check
+from dvap.plan.fitting import Fitter
 from dvap.plan.fleet import name_routes
 from dvap.plan.reach import Reach
 from dvap.plan.reasons import Proof, Unserved, unserved
 from dvap.plan.remainder import Remainder
 from dvap.plan.result import MarginalValues, Result, build_result
 from dvap.plan.verdict import Verdict, judge, stop_reason
-from dvap.problem import Json, Problem
+from dvap.problem import Json, Plan, Problem
 from dvap.questions.replan import replan_instance
 from dvap.questions.scenarios import comparison_table, scenario_instances
 from dvap.solver import optimise, warm_up
@@ -21,8 +22,10 @@ from dvap.solver.outcome import Outcome
 
 # What the check and the result take. More shortens the search; less risks the time limit.
 _REPORT_S = 0.01
-_REPORT_S_PER_MOVE = 6e-9  # of every group, lane and period: the reasons look at them all
 _REPORT_S_PER_RECORD = 4e-5  # a truck or a truckload
+_REPORT_S_PER_DRIVEN_RECORD = 1e-3  # the same under drivers' hours, whose pauses are fitted
+# The reasons look at every group, lane and period, but only while those are few.
+_REPORT_S_PER_MOVE, _REPORT_S_FOR_MOVES = 6e-9, 1.0
 
 
 @dataclass(frozen=True)
@@ -77,6 +80,8 @@ class _Run:
         self._rest = problem.earlier and Remainder(problem, problem.earlier)
         self._open = self._rest.problem if self._rest else problem
         self._reach = Reach(self._open)
+        self._fitter = Fitter(self._open, self._rest.keep if self._rest else ())
+        self._found: Plan | None = None  # as the search gave it; `_last` has it fitted
         self._last = Outcome()
         self._plan: Checked | None = None
 
@@ -108,11 +113,17 @@ class _Run:
         problem, rest = self._problem, self._rest
         if rest and rest.doomed:
             outcome = replace(outcome, infeasible=True)
-        if outcome.plan is None:
+        found = outcome.plan
+        if found is None:
             self._plan = None
-        elif outcome.plan is not self._last.plan or outcome.infeasible != self._last.infeasible:
-            fleet = rest.whole(outcome.plan) if rest else name_routes(problem, outcome.plan)
+        elif found is self._found and outcome.infeasible == self._last.infeasible:
+            outcome = replace(outcome, plan=self._last.plan)
+        else:
+            plan = self._fitter.fitted(found)
+            outcome = replace(outcome, plan=plan)
+            fleet = rest.whole(plan) if rest else name_routes(problem, plan)
             self._plan = check(problem, self._reach, fleet, outcome.infeasible)
+        self._found = found
         self._last = outcome
         bound = outcome.bound
         if rest and bound is not None:
@@ -149,4 +160,6 @@ def _time_to_report(problem: Problem) -> float:
     """Seconds to keep back for the check and the result, with room for a busy machine."""
     moves = len(problem.groups) * len(problem.terminals) ** 2 * problem.periods
     records = len(problem.vehicles) + sum(load.count for load in problem.loads)
-    return _REPORT_S + _REPORT_S_PER_MOVE * moves + _REPORT_S_PER_RECORD * records
+    driven = any(group.hours for group in problem.groups)
+    each = _REPORT_S_PER_DRIVEN_RECORD if driven else _REPORT_S_PER_RECORD
+    return _REPORT_S + min(_REPORT_S_PER_MOVE * moves, _REPORT_S_FOR_MOVES) + each * records

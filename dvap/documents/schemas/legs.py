@@ -1,6 +1,6 @@
 """Legs that come in: a dispatcher's own, and those of the plan that a re-plan starts from."""
 
-from dvap.documents.schemas.fields import Choice, Flag, Text, Time, Whole
+from dvap.documents.schemas.fields import Choice, Described, Flag, Text, Time, Whole
 from dvap.documents.schemas.records import ListOf, Record, Records
 
 _IGNORED = "Ignored; allowed so that a result's legs can be sent as they are."
@@ -20,6 +20,9 @@ class DrivenLegSchema(Record):
     arrival = Whole(f"The instance's travel times decide. {_IGNORED}", 4)
     departure_time = Time(_IGNORED, _TIME)
     arrival_time = Time(_IGNORED, _TIME)
+    free = Whole(_IGNORED, 5)
+    free_time = Time(_IGNORED, _TIME)
+    metadata = Described(_IGNORED, {"ref": 7})
 
 
 class _TruckSchema(Record):
@@ -44,6 +47,8 @@ class EarlierItinerarySchema(_TruckSchema):
         "legs",
         required=True,
     )
+    activities = Described("Its work and pauses, as the result has them.", [])
+    metadata = Described(_IGNORED, {"ref": 7})
 
 
 class DelaySchema(Record):

@@ -5,6 +5,7 @@ from typing import Any, get_args
 from marshmallow import Schema, fields
 from marshmallow.validate import OneOf
 
+from dvap.plan.activities import Kind
 from dvap.plan.reasons import Reason
 from dvap.plan.verdict import Status, StopReason
 from dvap.problem import MODELS
@@ -39,6 +40,27 @@ def many(schema: type[Schema], description: str, **options: bool) -> fields.List
     return fields.List(fields.Nested(schema), **about(description, [example(schema)], **options))
 
 
+def _time(description: str, example: str = "2026-03-02T14:00:00-03:00") -> fields.String:
+    return fields.String(**about(description, example, required=False))
+
+
+def _hours(description: str, example: float) -> fields.Float:
+    description += " Null without a clock."
+    return fields.Float(**about(description, example, required=False, null=True))
+
+
+def _metadata(whose: str) -> fields.Raw:
+    return fields.Raw(**about(f"The {whose} own, if it has any.", {"ref": 7}, required=False))
+
+
+def _until() -> fields.Integer:
+    description = (
+        "The first period after it. Only with handling times or drivers' hours, or in a very "
+        "large instance; otherwise each period has a record of its own."
+    )
+    return fields.Integer(**about(description, 5, required=False))
+
+
 class FaultSchema(Schema):
     pointer = fields.String(**about("Where in the request, as a JSON Pointer.", "#/loads/3/to"))
     detail = fields.String(**about("What is wrong.", "unknown terminal 'RI'; did you mean 'RIO'?"))
@@ -71,18 +93,16 @@ class ValidationSchema(Schema):
 class _MoveSchema(Schema):
     origin = fields.String(data_key="from", **about("The terminal of departure.", "SAO"))
     to = fields.String(**about("The terminal of arrival.", "RIO"))
-    period = fields.Integer(**about("The period of departure.", 1))
-    arrival = fields.Integer(**about("The period of arrival, which may lie after T.", 3))
-    departure_time = fields.String(
-        **about(
-            "When `period` begins, in the offset of `horizon.start`; absent without that.",
-            "2026-03-02T06:00:00-03:00",
-            required=False,
-        )
+    period = fields.Integer(**about("When loading begins, or else driving.", 1))
+    arrival = fields.Integer(
+        **about("When it arrives empty, or begins to unload. It may lie after T.", 3)
     )
-    arrival_time = fields.String(
-        **about("When `arrival` begins.", "2026-03-02T14:00:00-03:00", required=False)
+    departure_time = _time(
+        "When `period` begins, in the terminal's time zone, or else in the offset of "
+        "`horizon.start`; absent without that.",
+        "2026-03-02T06:00:00-03:00",
     )
+    arrival_time = _time("When `arrival` begins.")
 
 
 class EmptyFlowSchema(_MoveSchema):
@@ -101,18 +121,23 @@ class StandingSchema(Schema):
     count = fields.Integer(**about("How many trucks.", 1))
 
 
+class HoldSchema(StandingSchema):
+    until = _until()
+
+
 class BacklogSchema(Schema):
     load_id = fields.String(data_key="load", **about("The load that waits.", "CTE-1001"))
     origin = fields.String(data_key="from", **about("Where it waits.", "SAO"))
     to = fields.String(**about("Where it is going.", "RIO"))
     period = fields.Integer(**about("A period in which it could have left, and did not.", 2))
     count = fields.Integer(**about("How many truckloads wait.", 1))
+    until = _until()
 
 
 class FlowsSchema(Schema):
     loaded = many(LoadedFlowSchema, "Loaded moves: the paper's X.")
     empty = many(EmptyFlowSchema, "Empty moves: the paper's Y.")
-    hold = many(StandingSchema, "Trucks that stay for one period, up to and including T.")
+    hold = many(HoldSchema, "Trucks that stay where they are, up to and including T.")
     hired = many(StandingSchema, "Where and when hired trucks appear.")
     backlog = many(BacklogSchema, "Loads that wait and are served later: the paper's I.")
 
@@ -125,6 +150,24 @@ class LegSchema(_MoveSchema):
     load_id = fields.String(
         data_key="load", **about("The load of a loaded leg.", "CTE-1001", required=False)
     )
+    free = fields.Integer(**about("When it is over, with any unloading.", 3, required=False))
+    free_time = _time("When `free` begins.")
+    metadata = _metadata("load's")
+
+
+class ActivitySchema(Schema):
+    kind = fields.String(
+        validate=OneOf(get_args(Kind)),
+        **about("Of a pause, what is more than a break or a rest needs is a wait.", "drive"),
+    )
+    period = fields.Integer(**about("When it begins.", 1))
+    until = fields.Integer(**about("The first period after it; `period` if it takes no time.", 3))
+    leg = fields.Integer(**about("Its position in `legs`, from 0.", 0))
+    time = _time(
+        "When `period` begins; on the road, in the zone of the terminal last left.",
+        "2026-03-02T06:00:00-03:00",
+    )
+    until_time = _time("When `until` begins.")
 
 
 class ItinerarySchema(Schema):
@@ -132,6 +175,12 @@ class ItinerarySchema(Schema):
     group = fields.String(**about("Its group.", "own"))
     hired = fields.Boolean(**about("Whether the plan hires it.", False))
     legs = many(LegSchema, "What it does, from when it is free to the end of the horizon.")
+    activities = many(
+        ActivitySchema,
+        "The same time as work and pauses, in order and without gaps.",
+        required=False,
+    )
+    metadata = _metadata("vehicle's")
 
 
 class ChangeSchema(Schema):
@@ -160,6 +209,7 @@ class BreakdownSchema(Schema):
     backlog_penalty = fields.Float(**about("What late departures cost.", 0.0))
     hire_cost = fields.Float(**about("What the hired trucks cost.", 0.0))
     unserved_penalty = fields.Float(**about("What the refused loads cost.", 0.0))
+    fixed_cost = fields.Float(**about("Of the trucks at hand that move.", 0.0, required=False))
 
 
 class KpisSchema(Schema):
@@ -180,6 +230,10 @@ class KpisSchema(Schema):
     )
     loads_delayed = fields.Integer(**about("Truckloads that leave after their first period.", 0))
     mean_delay_periods = fields.Float(**about("Over all served truckloads.", 0.0, null=True))
+    mean_delay_hours = _hours("The same in hours.", 0.0)
+    loaded_hours = _hours("Of driving with a load.", 16.0)
+    empty_hours = _hours("Of driving without one.", 4.0)
+    handling_hours = _hours("Of loading and unloading.", 4.0)
 
 
 class DockValueSchema(Schema):
@@ -230,7 +284,11 @@ class ResultSchema(Schema):
     bound = fields.Float(**about("No plan is better; null while none is known.", 4.4, null=True))
     gap = fields.Float(**about("|bound - objective| / max(|objective|, 1).", 0.0, null=True))
     breakdown = one(BreakdownSchema, "The parts of the objective; null without a plan.", null=True)
-    flows = one(FlowsSchema, "Every non-zero variable of the paper's model.")
+    flows = one(
+        FlowsSchema,
+        "Every non-zero variable of the paper's model, unless `options.flows` is false.",
+        required=False,
+    )
     unserved = many(UnservedSchema, "The loads that are left, and why.")
     stranded = many(StrandedSchema, "Trucks that cannot reach their `end_at`, and have no plan.")
     itineraries = many(ItinerarySchema, "The plan, truck by truck.")

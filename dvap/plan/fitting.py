@@ -1,0 +1,52 @@
+"""The drivers' pauses, fitted into the search's plans."""
+
+from dvap.errors import SolverError
+from dvap.plan import road
+from dvap.plan.schedule import Trip, fit, obstacle, pinned
+from dvap.problem import Plan, Problem, Route, timing
+
+_Key = tuple[int | None, int, int, int, tuple[Trip, ...]]
+
+
+class Fitter:
+    """Remembers the routes of the last plan, since the next has most of them too.
+
+    A truck that is to do what it does in `keep`, a re-plan's earlier plan, keeps its pauses.
+    """
+
+    def __init__(self, problem: Problem, keep: Plan = ()) -> None:
+        self._problem = problem
+        self._needed = any(group.hours for group in problem.groups)
+        self._kept = {_key(r): r for r in keep if self._needed and _is_legal(problem, r)}
+        self._known: dict[_Key, Route] = {}
+
+    def fitted(self, plan: Plan) -> Plan:
+        """Raises `SolverError` where no pauses fit between the plan's loadings and unloadings."""
+        if not self._needed:
+            return plan
+        known, self._known = self._known | self._kept, {}
+        return tuple(self._route(route, known) for route in plan)
+
+    def _route(self, route: Route, known: dict[_Key, Route]) -> Route:
+        problem = self._problem
+        if not route.moves or problem.groups[route.group].hours is None:
+            return route
+        key = _key(route)
+        fitted = known.get(key) or fit(problem, route, key[-1])
+        if fitted is None:
+            name = "a hire" if route.vehicle is None else problem.vehicles[route.vehicle].id
+            fault = obstacle(problem, route, key[-1])
+            why = f"on move {fault.move + 1} {fault.detail}" if fault else ""
+            raise SolverError(f"the solver's plan failed the check: {name} has no schedule: {why}")
+        known[key] = self._known[key] = fitted
+        return fitted
+
+
+def _key(route: Route) -> _Key:
+    return route.vehicle, route.group, route.terminal, route.period, tuple(map(pinned, route.moves))
+
+
+def _is_legal(problem: Problem, route: Route) -> bool:
+    """As far as its times go."""
+    in_turn = all(t.before.free <= t.move.period for t in timing.timed_moves(problem, route))
+    return in_turn and not any(road.faults(problem, route))

@@ -1,0 +1,247 @@
+"""Where a driver pauses: an exact search for the times of a row of tasks. It knows only periods.
+
+A label stands for all the schedules so far that have the same pauses and windows, and differ in
+when the current shift starts. Starting it later, up to `latest`, takes waiting out of the shift.
+Work that need not wait and fits is done at once, since a pause after it is as good as one before.
+"""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import NamedTuple
+
+from dvap.problem import NO_LIMIT, Hours, Logbook
+
+Span = tuple[int, int]  # its first and last period
+FOREVER = 10**15
+
+# What makes a schedule harder to read. A pause costs nothing where the truck waits anyway.
+_SPELL, _BREAK, _REST = 1, 1, 3
+
+
+class Task(NamedTuple):
+    """Handling, which is never interrupted and may take no time, or driving, which may be."""
+
+    length: int
+    drives: bool
+    windows: Callable[[int], Iterable[Span]]  # in which it may begin, from about a period on
+    lull: int = 0  # periods without work that must come first
+
+
+class _Piece(NamedTuple):
+    task: int
+    start: int  # at the earliest
+    length: int
+    pause: int  # the least since the last work
+    opens_shift: bool
+    before: "_Piece | None"
+
+
+class _Label(NamedTuple):
+    end: int  # of the last work, at the earliest
+    ready: int  # the earliest start of the next task
+    shift: int  # its least length so far; 0: rested
+    latest: int  # start of the shift
+    driven: int
+    unbroken: int
+    clutter: int
+    piece: _Piece | None
+
+
+# A way to begin work: its start, the pause before it, and the clocks and clutter as in `_Label`.
+_Start = tuple[int, int, int, int, int, int, int]
+
+
+def find_times(
+    hours: Hours, book: Logbook, period: int, tasks: Sequence[Task], horizon: int
+) -> list[list[Span]] | int:
+    """Each task's stretches, as first period and the one after the last, for a truck that is free
+    in `period`. If no schedule is legal, the position of the first task that cannot be done.
+
+    No work may follow handling that begins at or after `horizon`.
+    """
+    search = _Search(hours, horizon)
+    end = period - book.paused
+    labels = [
+        _Label(end, period, book.shift, end - book.shift, book.driving, book.since_break, 0, None)
+    ]
+    total, lull = book.total, 0
+    for index, task in enumerate(tasks):
+        total, lull = total + task.length, lull + task.lull
+        if not task.length:
+            labels = search.instant(labels, index, task, lull)
+        elif total > hours.total:
+            return index
+        else:
+            step = search.drive if task.drives else search.handle
+            labels, lull = step(labels, index, task, lull), 0
+        if not labels:
+            return index
+    best = min(labels, key=lambda label: (label.clutter, label.ready))
+    return _times(best.piece, tasks, hours)
+
+
+class _Search:
+    """Each step takes the labels before a task to those after it. `lull` is the least pause since
+    the last work that the tasks themselves impose."""
+
+    def __init__(self, hours: Hours, horizon: int) -> None:
+        self._hours, self._horizon = hours, horizon
+        self._rest = hours.rest if hours.rest < NO_LIMIT else FOREVER + FOREVER
+        self._breaks = hours.break_after < NO_LIMIT and hours.short_break < hours.rest
+
+    def instant(self, labels: list[_Label], index: int, task: Task, lull: int) -> list[_Label]:
+        """Handling that takes no time, and so does not interrupt a pause."""
+        found: list[_Label] = []
+        for end, ready, shift, latest, driven, unbroken, clutter, before in labels:
+            soonest, enough = ready + task.lull, FOREVER
+            for first, last in task.windows(soonest):
+                if first >= enough:
+                    break
+                if last >= soonest:
+                    start, bound = max(first, soonest), min(latest, last - lull - shift)
+                    piece = _Piece(index, start, 0, 0, False, before)
+                    found.append(_Label(end, start, shift, bound, driven, unbroken, clutter, piece))
+                    enough = self._enough(end) if shift and bound < latest else 0
+        return self._undominated(found)
+
+    def handle(self, labels: list[_Label], index: int, task: Task, lull: int) -> list[_Label]:
+        hours, length = self._hours, task.length
+        found: list[_Label] = []
+        for label in labels:
+            enough = FOREVER
+            for first, last in task.windows(label.ready):
+                if first >= enough:
+                    break
+                if last < label.ready:
+                    continue
+                ways = self._starts(label, first, last, lull, length, 0)
+                for start, pause, shift, latest, driven, unbroken, clutter in ways:
+                    if (
+                        shift + length <= hours.shift
+                        and driven <= hours.driving
+                        and unbroken <= hours.break_after
+                    ):
+                        end = start + length
+                        piece = _Piece(index, start, length, pause, not shift, label.piece)
+                        found.append(
+                            _Label(
+                                end, end, shift + length, latest, driven, unbroken, clutter, piece
+                            )
+                        )
+                        enough = min(enough, self._enough(end))
+                if enough == FOREVER and last >= self._longest_pause(label):
+                    break
+        return self._undominated(found)
+
+    def drive(self, labels: list[_Label], index: int, task: Task, lull: int) -> list[_Label]:
+        by_left: dict[int, list[_Label]] = {}
+        for label in labels:
+            for first, last in task.windows(label.ready):
+                self._spell(by_left, label, index, task.length, (first, last), lull)
+        while left := max(by_left, default=0):
+            for label in self._undominated(by_left.pop(left)):
+                self._spell(by_left, label, index, left, (0, FOREVER), 0)
+        return self._undominated(by_left.get(0, []))
+
+    def _spell(
+        self,
+        by_left: dict[int, list[_Label]],
+        label: _Label,
+        index: int,
+        left: int,
+        window: Span,
+        lull: int,
+    ) -> None:
+        """Drive as far as the clocks allow, and file the labels by what is left to drive."""
+        hours = self._hours
+        ways = self._starts(label, *window, lull, left, left)
+        for start, pause, shift, latest, driven, unbroken, clutter in ways:
+            n = min(left, hours.shift - shift, hours.driving - driven, hours.break_after - unbroken)
+            if n > 0:
+                piece = _Piece(index, start, n, pause, not shift, label.piece)
+                clocks = shift + n, latest, driven + n, unbroken + n
+                after = _Label(start + n, start + n, *clocks, clutter + _SPELL, piece)
+                by_left.setdefault(left - n, []).append(after)
+
+    def _starts(
+        self, label: _Label, first: int, last: int, lull: int, length: int, driving: int
+    ) -> Iterator[_Start]:
+        """The ways to begin work in a window: as it is, after a break, and after a rest."""
+        end, ready, shift, latest, driven, unbroken, clutter, _ = label
+        hours, soonest = self._hours, max(ready, first)
+        if soonest > last:
+            return
+        if not shift:
+            yield soonest, 0, 0, last, 0, 0, clutter
+            return
+        bound = min(latest, last - lull - shift)
+        so_far = max(shift + lull, soonest - bound)
+        yield soonest, lull, so_far, bound, driven, unbroken, clutter
+        if (
+            soonest == end
+            and so_far + length <= hours.shift
+            and driven + driving <= hours.driving
+            and unbroken + driving <= hours.break_after
+        ):
+            return
+        pause = max(hours.short_break, lull)
+        if self._breaks and unbroken and (start := max(soonest, end + pause)) <= last:
+            bound = min(latest, last - pause - shift)
+            so_far = max(shift + pause, start - bound)
+            yield start, pause, so_far, bound, driven, 0, clutter + _BREAK * (start > soonest)
+        if (start := max(soonest, end + self._rest)) <= last:
+            yield start, self._rest, 0, last, 0, 0, clutter + _REST * (start > soonest)
+
+    def _enough(self, end: int) -> int:
+        """A window that opens from this period on is no better than work that is over at `end`."""
+        return min(end + self._rest, self._horizon) if self._hours.shift < NO_LIMIT else 0
+
+    def _longest_pause(self, label: _Label) -> int:
+        """Work that does not fit when it begins in this period fits in no later one."""
+        hours = self._hours
+        pauses = [pause for pause in (hours.short_break, hours.rest) if pause < NO_LIMIT]
+        return label.end + max(pauses, default=0)
+
+    def _undominated(self, labels: list[_Label]) -> list[_Label]:
+        if len(labels) < 2:
+            return labels
+        labels.sort(key=lambda it: (it[1], it[0], it[6], it[2], -it[3], it[4], it[5]))
+        kept: list[_Label] = []
+        rested = labels[0].end + self._rest
+        for label in labels:
+            end, ready, shift, latest, driven, unbroken, clutter, _ = label
+            if ready > rested and ready > labels[0].ready:
+                break
+            for rival in kept:
+                if (
+                    rival.end <= end
+                    and rival.shift <= shift
+                    and rival.latest >= latest
+                    and rival.driven <= driven
+                    and rival.unbroken <= unbroken
+                    and rival.clutter <= clutter
+                ):
+                    break
+            else:
+                kept.append(label)
+        return kept
+
+
+def _times(piece: _Piece | None, tasks: Sequence[Task], hours: Hours) -> list[list[Span]]:
+    """Each shift starts as early as its length allows, and all else as early as it then can."""
+    pieces, shift_end = [], None
+    while piece is not None:
+        if piece.length and shift_end is None:
+            shift_end = piece.start + piece.length
+        start = piece.start
+        if piece.opens_shift and shift_end is not None:
+            start, shift_end = max(start, shift_end - hours.shift), None
+        pieces.append((piece, start))
+        piece = piece.before
+    times: list[list[Span]] = [[] for _ in tasks]
+    now = worked = -FOREVER
+    for piece, soonest in reversed(pieces):
+        start = max(soonest, now + tasks[piece.task].lull, worked + piece.pause)
+        now = start + piece.length
+        worked = now if piece.length else worked
+        times[piece.task].append((start, now))
+    return times
