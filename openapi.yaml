@@ -2275,6 +2275,88 @@ components:
           - string
           - 'null'
           format: date-time
+        free:
+          description: Ignored; allowed so that a result's legs can be sent as they are.
+          examples:
+          - 5
+          type:
+          - integer
+          - 'null'
+          minimum: 1
+          maximum: 1000000000
+        free_time:
+          description: Ignored; allowed so that a result's legs can be sent as they are.
+          examples:
+          - '2026-03-02T14:00:00-03:00'
+          type:
+          - string
+          - 'null'
+          format: date-time
+        metadata:
+          description: Ignored; allowed so that a result's legs can be sent as they are.
+          examples:
+          - ref: 7
+          type:
+          - object
+          - 'null'
+      additionalProperties: false
+    EarlierActivity:
+      type: object
+      properties:
+        kind:
+          description: What the driver does.
+          examples:
+          - load
+          type: string
+          enum:
+          - load
+          - drive
+          - unload
+          - break
+          - rest
+          - wait
+        period:
+          description: When it begins.
+          examples:
+          - 2
+          type: integer
+          minimum: 1
+          maximum: 1000000000
+        until:
+          description: The first period after it.
+          examples:
+          - 4
+          type: integer
+          minimum: 1
+          maximum: 1000000000
+        leg:
+          description: Its position in `legs`, from 0.
+          examples:
+          - 0
+          type: integer
+          minimum: 0
+          maximum: 1000000000
+        time:
+          description: Ignored; allowed so that a result's legs can be sent as they are.
+          examples:
+          - '2026-03-02T14:00:00-03:00'
+          type:
+          - string
+          - 'null'
+          format: date-time
+        until_time:
+          description: Ignored; allowed so that a result's legs can be sent as they are.
+          examples:
+          - '2026-03-02T14:00:00-03:00'
+          type:
+          - string
+          - 'null'
+          format: date-time
+      required:
+      - kind
+      - leg
+      - period
+      - until
       additionalProperties: false
     EarlierItinerary:
       type: object
@@ -2313,6 +2395,25 @@ components:
               period: 2
           items:
             $ref: '#/components/schemas/DrivenLeg'
+        activities:
+          type:
+          - array
+          - 'null'
+          description: Its work and pauses, as the result has them.
+          examples:
+          - - kind: drive
+              period: 2
+              until: 4
+              leg: 0
+          items:
+            $ref: '#/components/schemas/EarlierActivity'
+        metadata:
+          description: Ignored; allowed so that a result's legs can be sent as they are.
+          examples:
+          - ref: 7
+          type:
+          - object
+          - 'null'
       required:
       - legs
       - vehicle
@@ -3345,6 +3446,11 @@ components:
           description: What the refused loads cost.
           examples:
           - 0.0
+        fixed_cost:
+          type: number
+          description: Of the trucks at hand that move.
+          examples:
+          - 0.0
       required:
       - backlog_penalty
       - empty_cost
@@ -3366,17 +3472,18 @@ components:
           - RIO
         period:
           type: integer
-          description: The period of departure.
+          description: When loading begins, or else driving.
           examples:
           - 1
         arrival:
           type: integer
-          description: The period of arrival, which may lie after T.
+          description: When it arrives empty, or begins to unload. It may lie after T.
           examples:
           - 3
         departure_time:
           type: string
-          description: When `period` begins, in the offset of `horizon.start`; absent without that.
+          description: When `period` begins, in the terminal's time zone, or else in the offset of `horizon.start`;
+            absent without that.
           examples:
           - '2026-03-02T06:00:00-03:00'
         arrival_time:
@@ -3422,17 +3529,18 @@ components:
           - RIO
         period:
           type: integer
-          description: The period of departure.
+          description: When loading begins, or else driving.
           examples:
           - 1
         arrival:
           type: integer
-          description: The period of arrival, which may lie after T.
+          description: When it arrives empty, or begins to unload. It may lie after T.
           examples:
           - 3
         departure_time:
           type: string
-          description: When `period` begins, in the offset of `horizon.start`; absent without that.
+          description: When `period` begins, in the terminal's time zone, or else in the offset of `horizon.start`;
+            absent without that.
           examples:
           - '2026-03-02T06:00:00-03:00'
         arrival_time:
@@ -3457,6 +3565,40 @@ components:
       - group
       - period
       - to
+    Hold:
+      type: object
+      properties:
+        group:
+          type: string
+          description: The trucks' group.
+          examples:
+          - own
+        terminal:
+          type: string
+          description: Where they are.
+          examples:
+          - SAO
+        period:
+          type: integer
+          description: When.
+          examples:
+          - 1
+        count:
+          type: integer
+          description: How many trucks.
+          examples:
+          - 1
+        until:
+          type: integer
+          description: The first period after it. Only with handling times or drivers' hours, or in a
+            very large instance; otherwise each period has a record of its own.
+          examples:
+          - 5
+      required:
+      - count
+      - group
+      - period
+      - terminal
     Standing:
       type: object
       properties:
@@ -3513,6 +3655,12 @@ components:
           description: How many truckloads wait.
           examples:
           - 1
+        until:
+          type: integer
+          description: The first period after it. Only with handling times or drivers' hours, or in a
+            very large instance; otherwise each period has a record of its own.
+          examples:
+          - 5
       required:
       - count
       - from
@@ -3549,14 +3697,14 @@ components:
             $ref: '#/components/schemas/EmptyFlow'
         hold:
           type: array
-          description: Trucks that stay for one period, up to and including T.
+          description: Trucks that stay where they are, up to and including T.
           examples:
           - - group: own
               terminal: SAO
               period: 1
               count: 1
           items:
-            $ref: '#/components/schemas/Standing'
+            $ref: '#/components/schemas/Hold'
         hired:
           type: array
           description: Where and when hired trucks appear.
@@ -3674,17 +3822,18 @@ components:
           - RIO
         period:
           type: integer
-          description: The period of departure.
+          description: When loading begins, or else driving.
           examples:
           - 1
         arrival:
           type: integer
-          description: The period of arrival, which may lie after T.
+          description: When it arrives empty, or begins to unload. It may lie after T.
           examples:
           - 3
         departure_time:
           type: string
-          description: When `period` begins, in the offset of `horizon.start`; absent without that.
+          description: When `period` begins, in the terminal's time zone, or else in the offset of `horizon.start`;
+            absent without that.
           examples:
           - '2026-03-02T06:00:00-03:00'
         arrival_time:
@@ -3706,12 +3855,71 @@ components:
           description: The load of a loaded leg.
           examples:
           - CTE-1001
+        free:
+          type: integer
+          description: When it is over, with any unloading.
+          examples:
+          - 3
+        free_time:
+          type: string
+          description: When `free` begins.
+          examples:
+          - '2026-03-02T14:00:00-03:00'
+        metadata:
+          description: The load's own, if it has any.
+          examples:
+          - ref: 7
       required:
       - arrival
       - from
       - kind
       - period
       - to
+    Activity:
+      type: object
+      properties:
+        kind:
+          type: string
+          enum:
+          - load
+          - drive
+          - unload
+          - break
+          - rest
+          - wait
+          description: Of a pause, what is more than a break or a rest needs is a wait.
+          examples:
+          - drive
+        period:
+          type: integer
+          description: When it begins.
+          examples:
+          - 1
+        until:
+          type: integer
+          description: The first period after it; `period` if it takes no time.
+          examples:
+          - 3
+        leg:
+          type: integer
+          description: Its position in `legs`, from 0.
+          examples:
+          - 0
+        time:
+          type: string
+          description: When `period` begins; on the road, in the zone of the terminal last left.
+          examples:
+          - '2026-03-02T06:00:00-03:00'
+        until_time:
+          type: string
+          description: When `until` begins.
+          examples:
+          - '2026-03-02T14:00:00-03:00'
+      required:
+      - kind
+      - leg
+      - period
+      - until
     Itinerary:
       type: object
       properties:
@@ -3741,6 +3949,20 @@ components:
               kind: loaded
           items:
             $ref: '#/components/schemas/Leg'
+        activities:
+          type: array
+          description: The same time as work and pauses, in order and without gaps.
+          examples:
+          - - kind: drive
+              period: 1
+              until: 3
+              leg: 0
+          items:
+            $ref: '#/components/schemas/Activity'
+        metadata:
+          description: The vehicle's own, if it has any.
+          examples:
+          - ref: 7
       required:
       - group
       - hired
@@ -3875,6 +4097,34 @@ components:
           description: Over all served truckloads.
           examples:
           - 0.0
+        mean_delay_hours:
+          type:
+          - number
+          - 'null'
+          description: The same in hours. Null without a clock.
+          examples:
+          - 0.0
+        loaded_hours:
+          type:
+          - number
+          - 'null'
+          description: Of driving with a load. Null without a clock.
+          examples:
+          - 16.0
+        empty_hours:
+          type:
+          - number
+          - 'null'
+          description: Of driving without one. Null without a clock.
+          examples:
+          - 4.0
+        handling_hours:
+          type:
+          - number
+          - 'null'
+          description: Of loading and unloading. Null without a clock.
+          examples:
+          - 4.0
       required:
       - empty_km
       - empty_share
@@ -4090,7 +4340,7 @@ components:
           - $ref: '#/components/schemas/Breakdown'
           - type: 'null'
         flows:
-          description: Every non-zero variable of the paper's model.
+          description: Every non-zero variable of the paper's model, unless `options.flows` is false.
           examples:
           - loaded:
             - from: SAO
@@ -4237,7 +4487,6 @@ components:
       required:
       - bound
       - breakdown
-      - flows
       - gap
       - itineraries
       - kpis
@@ -6010,6 +6259,30 @@ components:
           - string
           - 'null'
           format: date-time
+        free:
+          description: Ignored; allowed so that a result's legs can be sent as they are.
+          examples:
+          - 5
+          type:
+          - integer
+          - 'null'
+          minimum: 1
+          maximum: 1000000000
+        free_time:
+          description: Ignored; allowed so that a result's legs can be sent as they are.
+          examples:
+          - '2026-03-02T14:00:00-03:00'
+          type:
+          - string
+          - 'null'
+          format: date-time
+        metadata:
+          description: Ignored; allowed so that a result's legs can be sent as they are.
+          examples:
+          - ref: 7
+          type:
+          - object
+          - 'null'
         vehicle:
           description: The plate. Trucks without one are own-1, own-2 and so on. Name a hired one as you
             like.
@@ -6093,6 +6366,14 @@ components:
           - lane_not_allowed
           - wrong_lane
           - outside_window
+          - outside_delivery_window
+          - closed
+          - wrong_times
+          - driving_hours
+          - shift_hours
+          - break_after_hours
+          - total_hours
+          - after_last_time
           - wrong_carrier
           - carried_too_often
           - required_unserved
@@ -6105,12 +6386,17 @@ components:
             the leg leaves before the truck is free. outside_horizon: the leg leaves, or the truck is
             hired, outside the horizon. lane_not_allowed: there is no such lane, or the group may not
             drive it. wrong_lane: the leg is not on its load''s lane. outside_window: the load leaves
-            outside its window. wrong_carrier: the load is for other groups or another plate. carried_too_often:
-            more of a load are carried than there are. required_unserved: a required load is left. dock_full:
-            more loads arrive than the terminal can unload. wrong_end: the truck does not end at one of
-            its group''s `end_at` terminals. too_many_hires: the group cannot be hired, or not so often.
-            already_left: a re-plan changes what happened before its period. out_of_service: a truck that
-            is out of service moves.'
+            outside its window. outside_delivery_window: the load is unloaded outside its delivery window.
+            closed: loading or unloading begins while the terminal is closed. wrong_times: the leg''s
+            loading, driving and unloading do not fit together. driving_hours: the driver drives too long
+            between two rests. shift_hours: the driver''s shift is too long. break_after_hours: the driver
+            drives too long without a break. total_hours: the driver works too long in all. after_last_time:
+            the truck''s work is not over by its last time. wrong_carrier: the load is for other groups
+            or another plate. carried_too_often: more of a load are carried than there are. required_unserved:
+            a required load is left. dock_full: more unloadings are under way than the terminal has docks
+            for. wrong_end: the truck does not end at one of its `end_at` terminals. too_many_hires: the
+            group cannot be hired, or not so often. already_left: a re-plan changes what happened before
+            its period. out_of_service: a truck that is out of service moves.'
           examples:
           - not_yet_free
         detail:

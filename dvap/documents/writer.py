@@ -155,7 +155,7 @@ class _Writer:
 
     def _activity(self, activity: Activity) -> Json:
         kind, period, until, leg, begins_at, ends_at = activity
-        record = {"kind": kind, "period": period + 1, "until": until + 1, "leg": leg}
+        record: Json = {"kind": kind, "period": period + 1, "until": until + 1, "leg": leg}
         if self._time is not None:
             record["time"] = self._time(period, begins_at)
             record["until_time"] = self._time(until, ends_at)

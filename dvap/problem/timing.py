@@ -53,7 +53,7 @@ def has_lane(problem: Problem, origin: int, destination: int) -> bool:
 
 def driving_table(problem: Problem) -> Ints:
     """[from, to]: the periods of driving; 0 on the diagonal and where there is no lane."""
-    return problem.travel
+    return np.asarray(problem.travel)
 
 
 def may_wait(problem: Problem, group: int, load: Load) -> bool:
@@ -147,7 +147,7 @@ def empty_arrivals(problem: Problem, period: int) -> Ints:
 
     `problem.periods` stands for all the periods after the horizon.
     """
-    return np.minimum(period + problem.travel, problem.periods)
+    return np.minimum(period + driving_table(problem), problem.periods)
 
 
 def loaded_times(problem: Problem, loads: Sequence[Load], which: Ints, period: Ints) -> LoadedTimes:

@@ -1,11 +1,24 @@
 """Legs that come in: a dispatcher's own, and those of the plan that a re-plan starts from."""
 
+from typing import Any, get_args
+
 from dvap.documents.schemas.fields import Choice, Described, Flag, Text, Time, Whole
 from dvap.documents.schemas.records import ListOf, Record, Records
+from dvap.plan.activities import Kind
 
 _IGNORED = "Ignored; allowed so that a result's legs can be sent as they are."
 _TIME = "2026-03-02T14:00:00-03:00"
 TRUCK = Text("A truck's plate, or its id in the itineraries.", "FKT2A41", allow_none=False)
+
+
+class _Echoed(Described):
+    """The `metadata` that a result echoes."""
+
+    def __init__(self) -> None:
+        super().__init__(_IGNORED, {"ref": 7}, {"type": "object"})
+
+    def read(self, value: Any) -> Any:
+        return value
 
 
 class DrivenLegSchema(Record):
@@ -22,7 +35,7 @@ class DrivenLegSchema(Record):
     arrival_time = Time(_IGNORED, _TIME)
     free = Whole(_IGNORED, 5)
     free_time = Time(_IGNORED, _TIME)
-    metadata = Described(_IGNORED, {"ref": 7})
+    metadata = _Echoed()
 
 
 class _TruckSchema(Record):
@@ -39,6 +52,15 @@ class OwnLegSchema(_TruckSchema, DrivenLegSchema):
     """One move of one truck. Trucks hold between their legs."""
 
 
+class EarlierActivitySchema(Record):
+    kind = Choice("What the driver does.", list(get_args(Kind)), required=True)
+    period = Whole("When it begins.", 2, required=True)
+    until = Whole("The first period after it.", 4, required=True)
+    leg = Whole("Its position in `legs`, from 0.", 0, low=0, required=True)
+    time = Time(_IGNORED, _TIME)
+    until_time = Time(_IGNORED, _TIME)
+
+
 class EarlierItinerarySchema(_TruckSchema):
     legs = Records(
         DrivenLegSchema,
@@ -47,8 +69,13 @@ class EarlierItinerarySchema(_TruckSchema):
         "legs",
         required=True,
     )
-    activities = Described("Its work and pauses, as the result has them.", [])
-    metadata = Described(_IGNORED, {"ref": 7})
+    activities = Records(
+        EarlierActivitySchema,
+        "Its work and pauses, as the result has them.",
+        {"kind": "drive", "period": 2, "until": 4, "leg": 0},
+        "legs",
+    )
+    metadata = _Echoed()
 
 
 class DelaySchema(Record):
