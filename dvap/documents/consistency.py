@@ -11,6 +11,7 @@ import numpy as np
 from dvap.documents.faults import pointer, shown, unknown
 from dvap.documents.lane_tables import follows_great_circle, innermost
 from dvap.documents.limits import excess
+from dvap.documents.references import GROUP_TABLES, TABLES
 from dvap.documents.schemas.records import blank
 from dvap.documents.times import TIMES, period_length
 from dvap.errors import Fault
@@ -24,7 +25,6 @@ Path = tuple[object, ...]
 _VEHICLE_WINDOWS = (("", "last_"),)
 _LOAD_WINDOWS = (("", "last_"), ("delivery_", "last_delivery_"), ("", "last_delivery_"))
 _KINDS = ("terminals", "groups", "vehicles", "loads")
-_GROUP_TABLES = ("profit", "empty_cost", "loaded_cost", "allowed")
 _IN_HOURS = frozenset(("travel_hours", "load_hours", "unload_hours", "hours", "hours_used"))
 
 
@@ -52,14 +52,14 @@ class Consistency:
         yield from self._horizon()
         for kind in _KINDS:
             yield from self._repeats(kind)
-        for key in ("travel_periods", "travel_hours", "distance_km"):
+        for key in TABLES:
             yield from self._table(self.data.get(key), (key,))
         yield from self._coordinates()
         yield ("backlog_penalty",), self._length(self.data.get("backlog_penalty"))
         for k, terminal in enumerate(self.data.get("terminals", ())):
             yield ("terminals", k, "unload_capacity"), self._length(terminal.get("unload_capacity"))
         for k, group in enumerate(self.data.get("groups", ())):
-            for key in _GROUP_TABLES:
+            for key in GROUP_TABLES:
                 yield from self._table(group.get(key), ("groups", k, key))
             for n, name in enumerate(group.get("end_at", ())):
                 yield ("groups", k, "end_at", n), self._reference("terminals", name)

@@ -1,22 +1,21 @@
 """Warnings: what is legal in an instance but probably a mistake."""
 
+import math
 from collections import Counter
-from collections.abc import Iterator
 
 import numpy as np
 
+from dvap.documents.absurdities import Found, absurdities
 from dvap.documents.faults import pointer, shown
-from dvap.problem import Json, Notice, Problem, timing
+from dvap.problem import Json, Load, Notice, Problem, Terminal, timing
 
 _MAX_PER_CODE = 20
-
-Found = Iterator[tuple[str, tuple[object, ...], str]]  # code, path, detail
 
 
 def notices(data: Json, problem: Problem) -> tuple[Notice, ...]:
     found: list[Notice] = []
     seen: Counter[str] = Counter()
-    for look in (_ignored, _fleet, _loads):
+    for look in (_ignored, _fleet, _loads, absurdities):
         for code, path, detail in look(data, problem):
             seen[code] += 1
             if seen[code] <= _MAX_PER_CODE:
@@ -42,6 +41,13 @@ def _ignored(data: Json, problem: Problem) -> Found:
         if places and not used:
             others = f", here and in {len(places) - 1:,} more" if len(places) > 1 else ""
             yield "ignored_field", (kind, places[0], key), f"{model.name} ignores {key}{others}"
+    if data.get("docks_after_horizon") and not model.capacity:
+        yield "ignored_field", ("docks_after_horizon",), f"{model.name} ignores docks_after_horizon"
+    costed = [v for v, group in enumerate(data["groups"]) if "loaded_cost" in group]
+    priced = any("price" in load for load in data["loads"])
+    if costed and model.maximise and data["loads"] and not priced:
+        detail = "loaded_cost counts only against a load's price, and no load has one"
+        yield "ignored_field", ("groups", costed[0], "loaded_cost"), detail
 
 
 def _fleet(data: Json, problem: Problem) -> Found:
@@ -62,6 +68,14 @@ def _fleet(data: Json, problem: Problem) -> Found:
             truck = f"truck {shown(record['id'])}" if "id" in record else "the truck"
             detail = f"{truck} is free only after the last period begins, and is left out"
             yield "vehicle_after_horizon", ("vehicles", k, "time"), detail
+    for k, record in enumerate(data["vehicles"]):
+        if (
+            clock
+            and "last_time" in record
+            and timing.last_period_by(clock, record["last_time"]) < 1
+        ):
+            detail = "its last_time comes before the first period is over, so it can do nothing"
+            yield "vehicle_before_horizon", ("vehicles", k, "last_time"), detail
 
 
 def _loads(data: Json, problem: Problem) -> Found:
@@ -70,7 +84,7 @@ def _loads(data: Json, problem: Problem) -> Found:
         return
     origins, destinations = np.array([(k.origin, k.destination) for k in problem.loads]).T
     local = origins == destinations
-    has_lane = local | (problem.travel[origins, destinations] > 0)
+    driving = problem.travel[origins, destinations].tolist()
     tables = {id(group.allowed): group.allowed for group in problem.groups}
     by_table = {key: local | table[origins, destinations] for key, table in tables.items()}
     allowed = np.array([by_table[id(group.allowed)] for group in problem.groups])  # [group, load]
@@ -93,12 +107,41 @@ def _loads(data: Json, problem: Problem) -> Found:
             carriers = carriers & np.bincount([*chosen], minlength=len(carriers)).astype(bool)
         if "vehicle" in record and load.vehicle is None:
             cause = f"its truck {shown(record['vehicle'])} is free only after the horizon"
-        elif not has_lane[k]:
+        elif record.get("groups") == []:
+            cause = (
+                "its groups is an empty list, so no group may carry it; leave it out to allow all"
+            )
+        elif not driving[k] and not local[k]:
             cause = f"there is no lane from {shown(record['origin'])} to {shown(record['to'])}"
         elif not carriers.any():
             cause = "no group may both carry it and drive its lane"
         elif staffed.any() and not (carriers & staffed).any():
             cause = "the groups that may carry it have no trucks"
         else:
-            continue
-        yield "load_cannot_be_carried", ("loads", k), f"{name} cannot be served: {cause}"
+            cause = _untimely(problem, load, driving[k])
+        if cause:
+            yield "load_cannot_be_carried", ("loads", k), f"{name} cannot be served: {cause}"
+
+
+def _untimely(problem: Problem, load: Load, driving: int) -> str:
+    """Why no truck could keep the load's times, even one that stands ready and never pauses."""
+    if load.last < load.first:
+        return ""
+    origin, destination = problem.terminals[load.origin], problem.terminals[load.destination]
+    loading = _first_open(origin, load.first)
+    if loading is None or loading > load.last:
+        return f"{shown(origin.id)} is closed throughout its window"
+    arrival = max(loading + load.loading + driving, load.first_delivery or 0)
+    deadline = math.inf if load.last_delivery is None else load.last_delivery
+    if arrival > deadline:
+        return "its unloading cannot begin within its delivery window, even without a pause"
+    unloading = _first_open(destination, arrival)
+    if unloading is None or unloading > deadline:
+        return f"{shown(destination.id)} is closed whenever it could be delivered"
+    return ""
+
+
+def _first_open(terminal: Terminal, period: int) -> int | None:
+    if terminal.open is None:
+        return period
+    return next((first for first, _ in terminal.open.spans(period)), None)

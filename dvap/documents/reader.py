@@ -16,6 +16,7 @@ from dvap.documents.lane_tables import LaneTables
 from dvap.documents.limits import MAX_TRAVEL_PERIODS, limit
 from dvap.documents.notices import notices
 from dvap.documents.places import Places
+from dvap.documents.references import settle_references
 from dvap.documents.route_reader import read_earlier
 from dvap.documents.schemas.instance import InstanceSchema
 from dvap.documents.size import Size
@@ -34,7 +35,8 @@ def read_problem(document: Any) -> Problem:
     except ValidationError as error:
         data, messages = error.valid_data, error.messages
     refuse(chain(flatten(messages), _between_fields(data, document) if data else ()))
-    problem = _Reader({"vehicles": [], "loads": [], **data}).problem()
+    data = {"vehicles": [], "loads": [], **data}
+    problem = _Reader(data).problem()
     if "earlier_plan" in data:
         problem = read_earlier(problem, data["earlier_plan"])
     return replace(problem, warnings=notices(data, problem))
@@ -42,6 +44,7 @@ def read_problem(document: Any) -> Problem:
 
 def _between_fields(data: Json, document: Json) -> Iterator[Fault]:
     """Settles in `data` what one field means by another, and finds the faults between them."""
+    settle_references(data)
     yield from settle_times(data, document)
     yield from Consistency(data, document).faults()
 

@@ -9,7 +9,7 @@ import pytest
 from dvap import DvapError, InvalidInstance, validate
 from dvap.documents import decode, read_problem
 from dvap.samples.generate import generate
-from tests.support.samples import CLOCKED, GONE, INDEXED, changed, faults
+from tests.support.samples import CLOCKED, GONE, INDEXED, WEEK, changed, faults
 
 LANE = {"from": "Rio", "to": "7", "value": 1}
 
@@ -82,7 +82,7 @@ def test_one_fault_in_a_field(path, value, words):
         ({"loads/1/time": "03/04/2026"}, "loads/1/time", "ambiguous"),
         ({"loads/1/time": "2026-03-02T08.5"}, "loads/1/time", "not an ISO 8601"),
         ({"loads/1/time": "2026-03-02-03:00"}, "loads/1/time", "not an ISO 8601"),
-        ({"loads/1/time": "2026-03-02 6:00 PM"}, "loads/1/time", "not an ISO 8601"),
+        ({"loads/1/time": "2026-03-02 16:00 PM"}, "loads/1/time", "not an ISO 8601"),
         ({"loads/1/time": 1772442000}, "loads/1/time", "not an ISO 8601"),
         ({"loads/1/time": "2026-02-30T08:00"}, "loads/1/time", "not a real time"),
         ({"loads/1/period": 1}, "loads/1/time", "not both"),
@@ -227,8 +227,29 @@ def test_no_input_raises_anything_else():
         "loads/0/vehicle": "ABC1",
         "loads/1/last_period": 5,
     }
-    bases, rng, valid = [changed(full), changed(full, CLOCKED)], random.Random(1), 0
-    for _ in range(2500):
+    road = {
+        "load_hours": 1,
+        "docks_after_horizon": True,
+        "terminals/0/open": {"mon-fri": ["08:00-17:00"]},
+        "terminals/2/open": [{"days": ["mon"], "from": "08:00", "to": "02:00"}],
+        "groups/0/loaded_cost": {"default": 1, "lanes": [{"from": "BER", "to": "BER", "value": 2}]},
+        "groups/1/hours": {"preset": "US", "total_hours": 60},
+        "vehicles/0": {
+            "group": "own",
+            "lat": 50,
+            "lon": 8,
+            "time": "27/03/2026",
+            "end_at": ["BER"],
+        },
+        "vehicles/0/hours_used": {"driving": 1},
+        "vehicles/0/last_time": "2026-04-03T18:00",
+        "loads/0/delivery_period": 400,
+        "loads/0/last_delivery_time": "2026-04-03T18:00",
+        "loads/0/metadata": {"a": 1},
+    }
+    bases = [changed(full), changed(full, CLOCKED), changed(road, WEEK)]
+    rng, valid = random.Random(1), 0
+    for _ in range(3000):
         document = rng.choice(bases)
         for _ in range(rng.randint(1, 3)):
             document = changed({rng.choice([*_paths(document)]): rng.choice(junk)}, document)

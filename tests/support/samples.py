@@ -87,6 +87,24 @@ CLOCKED = {
         {"id": "L2", "from": "Rio", "to": "7", "time": "2026-03-02T18:00"},
     ],
 }
+# The clocks go forward on Sunday 29 March.
+WEEK = {
+    "model": "M3",
+    "horizon": {"start": "2026-03-27", "end": "2026-04-03", "time_zone": "Europe/Berlin"},
+    "terminals": [
+        {"id": "BER", "lat": 52.52, "lon": 13.405},
+        {"id": "PAR", "lat": 48.857, "lon": 2.352},
+        {"id": "LIS", "lat": 38.722, "lon": -9.139, "time_zone": "europe/lisbon"},
+    ],
+    "distance_km": {"great_circle": 1.2},
+    "travel_hours": {"per_km": 0.0125},
+    "groups": [
+        {"id": "own", "empty_cost": {"per_km": 2, "fixed": 300}, "hours": "EU"},
+        {"id": "hired", "empty_cost": {"fixed": 300.0, "per_km": "2"}},
+    ],
+    "vehicles": [{"id": "T1", "group": "own", "terminal": "BER", "period": 1}],
+    "loads": [{"id": "x", "from": "BER", "to": "LIS", "time": "2026-03-30T08:00", "price": 9000}],
+}
 
 
 def example(name):

@@ -15,11 +15,11 @@ from marshmallow import ValidationError, fields
 
 from dvap.documents.faults import shown
 from dvap.documents.limits import MAX_COUNT, MAX_MONEY
+from dvap.documents.schemas.dates import Ambiguous, as_iso
 
 _DECIMAL = re.compile(r"[+-]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][+-]?[0-9]+)?")
 _WITH_COMMA = re.compile(r"[+-]?[0-9.]*,[0-9.,]+")
 _POINT_OR_THOUSAND = re.compile(r"[+-]?[1-9][0-9]{0,2}\.[0-9]{3}")
-_DAY_OR_MONTH_FIRST = re.compile(r"[0-9]{1,2}[/.-][0-9]{1,2}[/.-][0-9]{2,4}\b")
 _ISO_8601 = re.compile(
     r"(?P<date>\d{4}(?:[-/]\d\d[-/]\d\d|\d{4}|-?W\d\d-?\d))"
     r"(?:(?:T| +)(?P<hour>\d\d|\d(?=:))(?P<rest>:?\d\d(?::?\d\d(?:[.,]\d+)?)?)?"
@@ -169,7 +169,7 @@ class Choice(Described):
 
 
 class Time(Described):
-    """ISO 8601. A date alone is its midnight, except as a deadline, where it could be either."""
+    """A date alone is its midnight, except as a deadline, where it could be either end."""
 
     def __init__(self, description: str, example: str, *, deadline: bool = False, **more: Any):
         self.deadline = deadline
@@ -178,11 +178,12 @@ class Time(Described):
     def read(self, value: Any) -> datetime:
         text = value.strip().upper() if isinstance(value, str) and len(value) < 100 else ""
         # The pattern comes first, since `fromisoformat` reads 08.5 as half a second past eight.
-        parts = _ISO_8601.fullmatch(text)
+        cause = "is not an ISO 8601 time"
+        try:
+            parts = _ISO_8601.fullmatch(text) or _ISO_8601.fullmatch(as_iso(text))
+        except Ambiguous as error:
+            parts, cause = None, f"is ambiguous: {error}"
         if not parts:
-            cause = "is not an ISO 8601 time"
-            if _DAY_OR_MONTH_FIRST.match(text):
-                cause = "is ambiguous: some systems put the day first and some the month"
             raise ValidationError(f"{shown(value)} {cause}; write it as 2026-03-04T08:00-03:00")
         if self.deadline and not parts["hour"]:
             raise ValidationError(

@@ -3,11 +3,12 @@
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
-from marshmallow import Schema, ValidationError, fields, pre_load
+from marshmallow import Schema, ValidationError, fields, missing, pre_load
 
-from dvap.documents.faults import MAX_FAULTS, flatten, refuse, shown, unknown
+from dvap.documents.faults import MAX_FAULTS, flatten, refuse, shown
 from dvap.documents.limits import excess
 from dvap.documents.schemas.fields import Described
+from dvap.documents.schemas.hints import unknown_field
 
 
 def blank(value: object) -> bool:
@@ -46,6 +47,14 @@ class Record(Schema):
         super().__init__(**options)
         self.keys = {field.data_key or name: field for name, field in self.load_fields.items()}
         self._optional = {key for key, field in self.keys.items() if not field.required}
+        self._names = {field.data_key or name: name for name, field in self.load_fields.items()}
+        self._required = self.keys.keys() - self._optional
+        self._defaults = {
+            name: field.load_default
+            for name, field in self.load_fields.items()
+            if field.load_default is not missing
+        }
+        self._hooked = sum(map(len, self._hooks.values())) > 1  # more than `_drop_blanks`
 
     def read(self, document: Any) -> dict[str, Any]:
         """`load`, raising `InvalidInstance`."""
@@ -73,6 +82,28 @@ class Record(Schema):
             raise ValidationError(f"has {len(data):,} fields; it may have {', '.join(self.keys)}")
         return {k: v for k, v in data.items() if not (k in self._optional and blank(v))}
 
+    def load_one_of_many(self, data: Any) -> Any:
+        """`load`, at a cost that follows the fields given, not all those that a record may have."""
+        if self._hooked or type(data) is not dict or not data.keys() <= self.keys.keys():
+            return self.load(data)
+        given = {key: value for key, value in data.items() if not blank(value)}
+        if not self._required <= given.keys() or any(
+            (one in given) + (other in given) not in (1, needed)
+            for one, other, needed in self.alternatives
+        ):
+            return self.load(data)
+        values = dict(self._defaults)
+        try:
+            for key, value in given.items():
+                field = self.keys[key]
+                if isinstance(field, Described) and not field.validators:
+                    values[self._names[key]] = field.read(value)
+                else:
+                    values[self._names[key]] = field.deserialize(value, key, data)
+        except ValidationError:
+            return self.load(data)
+        return values
+
     def load(self, data: Any, **options: Any) -> Any:
         errors: dict[Any, Any] = {}
         try:
@@ -84,7 +115,7 @@ class Record(Schema):
             for key in data:
                 if key not in self.keys:
                     errors.pop(key, None)
-                    errors[key] = [unknown("field", key, self.keys)]
+                    errors[key] = [unknown_field(key, self.keys)]
         for one, other, needed in self.alternatives:
             given = (not blank(data.get(one))) + (not blank(data.get(other)))
             if given == 2:
@@ -118,13 +149,14 @@ class Records(fields.List[Any]):
     def __init__(
         self, schema: type[Schema], description: str, example: object, limit: str, **options: Any
     ):
-        self.limit, self._schema = limit, schema()
+        self.limit, one = limit, schema()
+        self._load = one.load_one_of_many if isinstance(one, Record) else one.load
         super().__init__(fields.Nested(schema), **_described(description, [example], options))
 
     def _deserialize(self, value: Any, attr: Any, data: Any, **kwargs: Any) -> list[Any]:
         if detail := excess(self.limit, len(as_list(value)), attr):
             raise ValidationError(detail)
-        return read_each(self._schema.load, value, spoilt={})
+        return read_each(self._load, value, spoilt={})
 
 
 class ListOf(Described):
