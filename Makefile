@@ -20,9 +20,10 @@ lint: .venv/dev
 bench: .venv/dev
 	$(BIN)/python -m benchmarks.solver $(ARGS)
 
-# The third step compiles the solver, so that the first job does not have to.
+# The last step but one compiles the solver, so that the first job does not have to.
 .venv/dev: EXTRAS := [dev]
 .venv/run .venv/dev: pyproject.toml constraints.txt
+	$(PYTHON) deploy/supported.py
 	$(PYTHON) -m venv .venv
 	$(BIN)/pip install --quiet --constraint constraints.txt --editable '.$(EXTRAS)'
 	$(BIN)/python -c 'import dvap.solver; dvap.solver.warm_up()'

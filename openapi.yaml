@@ -724,7 +724,7 @@ webhooks:
       - name: webhook-signature
         in: header
         required: true
-        description: By Standard Webhooks, with DVAP_WEBHOOK_SECRET.
+        description: 'By Standard Webhooks: one for each of your secrets.'
         example: v1,c2lnbmVk
         schema:
           type: string

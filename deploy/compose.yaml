@@ -1,4 +1,4 @@
-# Set the three secrets below, in the environment or in deploy/.env, and then:
+# Set the secrets below, in the environment or in deploy/.env, and then:
 #   docker compose -f deploy/compose.yaml up --build
 name: dvap
 
@@ -7,7 +7,9 @@ x-dvap: &dvap
   environment:
     DVAP_REDIS_URL: redis://:${REDIS_PASSWORD:?letters and digits only}@redis:6379/0
     DVAP_API_KEYS: ${DVAP_API_KEYS:?tenant:key}
-    DVAP_WEBHOOK_SECRET: ${DVAP_WEBHOOK_SECRET:?whsec_ and then base64}
+    DVAP_WEBHOOK_SECRETS: ${DVAP_WEBHOOK_SECRETS:-}
+    DVAP_WEBHOOK_SECRET: ${DVAP_WEBHOOK_SECRET:-}
+    DVAP_WEBHOOK_PROXY: ${DVAP_WEBHOOK_PROXY:-}
     DVAP_WEBHOOK_ALLOW: ${DVAP_WEBHOOK_ALLOW:-}
   depends_on:
     redis:

@@ -185,6 +185,7 @@ class Receiver(ThreadingHTTPServer):
     def __init__(self, answer=lambda: 204, tls=None):
         super().__init__(("127.0.0.1", 0), _Handler)
         self.answer, self.heard, self.requests = answer, [], []
+        self.secret, self.headers = SECRET, {"Location": "/elsewhere"}
         self.port = self.server_address[1]
         self.url = f"http://127.0.0.1:{self.port}/hook"
         if tls:
@@ -208,11 +209,12 @@ class _Handler(BaseHTTPRequestHandler):
         self.server.requests.append((self.path, self.headers, body))
         status = self.server.answer()
         if "webhook-id" in self.headers:
-            Webhook(SECRET).verify(body, dict(self.headers))
+            Webhook(self.server.secret).verify(body, dict(self.headers))
             extra = {"id": self.headers["webhook-id"], "answer": status}
             self.server.heard.append(json.loads(body) | extra)
         self.send_response(status)
-        self.send_header("Location", "/elsewhere")
+        for name, value in self.server.headers.items():
+            self.send_header(name, value)
         self.end_headers()
 
     def log_message(self, *_):

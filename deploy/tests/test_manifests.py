@@ -85,10 +85,10 @@ def test_every_pod_is_probed_bounded_and_found_by_its_service():
             assert_is_a_command(*container["args"])
 
 
-def test_workers_scale_on_metrics_that_exist():
+def test_there_is_a_worker_for_each_job_that_waits_or_runs():
     scaling = OBJECTS["ScaledObject", "worker"]["spec"]
     lines = exposition(Census({}, queued=7, running=2, workers=0, webhooks=0)).decode().splitlines()
     values = dict(line.rsplit(" ", 1) for line in lines)
-    assert [values[t["metadata"]["valueLocation"]] for t in scaling["triggers"]] == ["7.0", "2.0"]
+    assert [values[t["metadata"]["valueLocation"]] for t in scaling["triggers"]] == ["9.0"]
     assert ("Deployment", scaling["scaleTargetRef"]["name"]) in OBJECTS
     assert scaling["minReplicaCount"] >= 1

@@ -57,16 +57,20 @@ def serve(host: str, port: int, data_dir: Path, workers: int, demo: bool) -> Non
 )
 def api(host: str, port: int, processes: int) -> None:
     """Run the HTTP API, on the store at DVAP_REDIS_URL."""
-    from dvap.jobs.startup import checked_settings
+    from dvap.jobs.startup import checked_settings, warn_of_risks
     from dvap_service import server
 
-    server.run(checked_settings(), host, port, processes)
+    settings = checked_settings()
+    warn_of_risks(settings)
+    server.run(settings, host, port, processes)
 
 
 @click.command()
 def worker() -> None:
     """Solve jobs from the store at DVAP_REDIS_URL, one at a time, and send webhooks."""
-    from dvap.jobs.startup import checked_settings
+    from dvap.jobs.startup import checked_settings, warn_of_risks
     from dvap_worker.main import run
 
-    run(checked_settings())
+    settings = checked_settings()
+    warn_of_risks(settings)
+    run(settings)

@@ -1,32 +1,59 @@
 """The Celery queue, which only rings a bell.
 
 A message names no job. It wakes one worker, which then claims from the store whatever is next. So
-a message that comes twice does no harm, one that is lost is rung again by the reaper, and the
-store can take the tenants in turn, which a broker cannot.
+a message that comes twice does no harm, and the store can take the tenants in turn, which a broker
+cannot. A worker also looks for jobs unasked, so a message that is lost or refused costs a moment.
 """
 
 import logging
-import ssl
-from urllib.parse import parse_qsl, urlencode, urlsplit
+from typing import Any
 
 from celery import Celery
 from kombu.exceptions import KombuError
+from kombu.transport import redis as kombu_redis
 from redis import RedisError
 
+from dvap.jobs.connections import pool_options
 from dvap.jobs.settings import Settings
 
 BELL = "dvap.solve"  # the task's name, and its queue's
+_ADDRESS = ("host", "port", "path", "db", "username", "password", "client_name")
 
 log = logging.getLogger(__name__)
 
 
+class _Channel(kombu_redis.Channel):
+    """Connects as the store does. kombu reads URLs in its own way, and checks no certificate."""
+
+    from_transport_options = (*kombu_redis.Channel.from_transport_options, "store_url")
+    store_url = ""
+
+    def _connparams(self, asynchronous: bool = False) -> dict[str, Any]:
+        ours = pool_options(self.store_url)
+        self.connection_class = ours["connection_class"]
+        options: dict[str, Any] = super()._connparams(asynchronous)  # type: ignore[misc]
+        if "path" in ours:
+            for name in ("host", "port", "socket_keepalive", "socket_keepalive_options"):
+                del options[name]
+        return options | {k: v for k, v in ours.items() if k in _ADDRESS or k.startswith("ssl_")}
+
+    def _queue_bind(self, *_: object, **__: object) -> None:
+        """A full store would refuse this write, and a ring goes straight to its queue."""
+
+
+class Transport(kombu_redis.Transport):
+    Channel = _Channel
+
+
 class Queue:
     def __init__(self, settings: Settings, timeout_s: float) -> None:
-        url = _broker_url(settings.redis_url)
         self.celery = Celery("dvap", set_as_current=False)
         self.celery.conf.update(
-            broker_read_url=url,  # unlike `broker_url`, these outrank a stray CELERY_BROKER_URL
-            broker_write_url=url,
+            # Unlike `broker_url`, these outrank a stray CELERY_BROKER_URL. They name no scheme,
+            # since that would outrank the transport.
+            broker_read_url="store",
+            broker_write_url="store",
+            broker_transport=f"{__name__}:Transport",
             accept_content=["json"],
             broker_channel_error_retry=True,
             broker_connection_max_retries=None,
@@ -38,6 +65,7 @@ class Queue:
                 "socket_connect_timeout": timeout_s,
                 "socket_keepalive": True,
                 "socket_timeout": timeout_s,
+                "store_url": settings.redis_url,
             },
             task_default_queue=BELL,
             task_ignore_result=True,
@@ -51,20 +79,4 @@ class Queue:
             for _ in range(times):
                 self.celery.send_task(BELL, ignore_result=True)
         except (KombuError, RedisError, OSError) as error:
-            log.warning("could not wake a worker; the reaper will", extra={"cause": repr(error)})
-
-
-def _broker_url(url: str) -> str:
-    """Celery's spelling of a redis-py URL."""
-    parts = urlsplit(url)
-    query = dict(parse_qsl(parts.query))
-    if parts.scheme == "unix":
-        database = urlencode({"virtual_host": query.get("db", "0")})
-        return f"redis+socket://{parts.netloc}{parts.path}?{database}"
-    path = f"/{query['db']}" if "db" in query else parts.path
-    tls: dict[str, str] = {}
-    if parts.scheme == "rediss":
-        # Left to itself, Celery would accept any certificate.
-        tls = {"ssl_cert_reqs": ssl.CERT_REQUIRED.name}
-        tls |= {name: value for name, value in query.items() if name.startswith("ssl_")}
-    return f"{parts.scheme}://{parts.netloc}{path}?{urlencode(tls)}"
+            log.warning("could not wake a worker; one will look", extra={"cause": repr(error)})

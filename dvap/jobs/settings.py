@@ -1,16 +1,20 @@
 """The service's settings, read from `DVAP_*` variables. The instance limits are the schemas'."""
 
-import base64
 import math
+import os
 import re
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Self
-
-from redis import ConnectionPool
+from urllib.parse import SplitResult, urlsplit
 
 from dvap.errors import DvapError
+from dvap.jobs.connections import check_url
+from dvap.jobs.signing import Secrets
 from dvap.jobs.targets import Guard
+
+_THREADS = 4  # for one solve, unless the machine has fewer cores
 
 
 class BadSetting(DvapError):
@@ -21,11 +25,13 @@ class BadSetting(DvapError):
 class Settings:
     redis_url: str = field(repr=False)
     tenants: Mapping[str, str] = field(repr=False)  # by API key; empty: anyone may call
-    webhook_secret: str | None = field(repr=False)
+    webhook_secrets: Secrets
+    webhook_proxy: SplitResult | None = field(repr=False)
     webhook_guard: Guard
     retention_s: float
     lease_s: float
     solver_memory_mb: float
+    max_threads: int
     max_unfinished_jobs: int
     log_level: str
     heartbeat_file: str
@@ -39,17 +45,27 @@ class Settings:
             guard = Guard.allowing(_items(text("DVAP_WEBHOOK_ALLOW")))
         except ValueError as error:
             raise BadSetting(f"DVAP_WEBHOOK_ALLOW: {error}") from None
+        try:
+            check_url(text("DVAP_REDIS_URL"))
+            secrets = Secrets.read(
+                text("DVAP_WEBHOOK_SECRET"), _items(text("DVAP_WEBHOOK_SECRETS"))
+            )
+        except ValueError as error:
+            raise BadSetting(str(error)) from None
+        threads = number(environ, "DVAP_MAX_THREADS", min(_THREADS, os.cpu_count() or 1))
         level = text("DVAP_LOG_LEVEL").upper() or "INFO"
         if level not in ("INFO", "WARNING", "ERROR"):
             raise BadSetting("DVAP_LOG_LEVEL must be info, warning or error")
         return cls(
-            redis_url=_redis_url(text("DVAP_REDIS_URL")),
+            redis_url=text("DVAP_REDIS_URL"),
             tenants=_tenants(text("DVAP_API_KEYS")),
-            webhook_secret=_secret(text("DVAP_WEBHOOK_SECRET")),
+            webhook_secrets=secrets,
+            webhook_proxy=_proxy(text("DVAP_WEBHOOK_PROXY")),
             webhook_guard=guard,
             retention_s=number(environ, "DVAP_RETENTION_S", 7 * 24 * 3600),
             lease_s=number(environ, "DVAP_LEASE_S", 15),
             solver_memory_mb=number(environ, "DVAP_SOLVER_MEMORY_MB", 4096),
+            max_threads=int(threads),
             max_unfinished_jobs=int(number(environ, "DVAP_MAX_UNFINISHED_JOBS", 1000)),
             log_level=level,
             heartbeat_file=text("DVAP_HEARTBEAT_FILE"),
@@ -71,17 +87,6 @@ def _items(text: str) -> list[str]:
     return [item.strip() for item in text.split(",") if item.strip()]
 
 
-def _redis_url(url: str) -> str:
-    try:
-        ConnectionPool.from_url(url)
-    except ValueError:
-        raise BadSetting(
-            "DVAP_REDIS_URL must be set to a redis://, rediss:// or unix:// URL, "
-            "such as redis://127.0.0.1:6379/0; percent-encode a password in it"
-        ) from None
-    return url
-
-
 def _tenants(text: str) -> dict[str, str]:
     tenants: dict[str, str] = {}
     for position, item in enumerate(_items(text), start=1):
@@ -98,17 +103,14 @@ def _tenants(text: str) -> dict[str, str]:
     return tenants
 
 
-def _secret(text: str) -> str | None:
-    if not text:
+def _proxy(url: str) -> SplitResult | None:
+    if not url:
         return None
-    encoded = text.removeprefix("whsec_").rstrip("=")
-    try:
-        key = base64.b64decode(encoded + "=" * (-len(encoded) % 4), validate=True)
-    except ValueError:
-        key = b""
-    if not (key and text.startswith("whsec_")):
-        raise BadSetting(
-            "DVAP_WEBHOOK_SECRET must be whsec_ and then base64; "
-            "make one with: echo whsec_$(openssl rand -base64 32)"
-        )
-    return text
+    with suppress(ValueError):
+        parts = urlsplit(url)
+        if parts.scheme == "http" and parts.hostname and parts.port != 0:
+            return parts
+    raise BadSetting(
+        "DVAP_WEBHOOK_PROXY must be http://host:port or http://user:password@host:port; "
+        "percent-encode a password in it"
+    )

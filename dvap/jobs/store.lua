@@ -294,10 +294,10 @@ function calls.announce(worker, lease)
   call('ZADD', 'dvap:workers', now + lease - 1, worker)
 end
 
-function calls.reap(bell)
+function calls.reap()
   local lost = due('dvap:leases', 100)
   for _, id in ipairs(lost) do retry(id, 'its worker died or lost touch with the store') end
-  return {lost, queued() - call('LLEN', bell)}
+  return lost
 end
 
 function calls.claim_webhook(lease)

@@ -6,7 +6,7 @@ import time
 import uuid
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib.resources import files
 from typing import Any
 
@@ -15,6 +15,7 @@ from redis.backoff import NoBackoff
 from redis.retry import Retry
 
 from dvap.errors import DvapError
+from dvap.jobs.connections import DEMOTED, pool_options
 from dvap.jobs.job import Job, Order, State, pack, unpack
 from dvap.jobs.settings import Settings
 from dvap.problem import Json
@@ -24,6 +25,10 @@ TIMEOUT_S = 1.5  # a store that hangs must still give the caller a 503 within 2 
 
 class StoreUnavailable(DvapError):
     """The store is down, full or unreadable. What was asked may or may not have happened."""
+
+
+class StoreFull(StoreUnavailable):
+    """The store has no room for a new job."""
 
 
 class NewerFormat(StoreUnavailable):
@@ -73,20 +78,21 @@ class Census:
     running: int
     workers: int
     webhooks: int
+    full: bool = False
 
 
 class Store:
     def __init__(self, settings: Settings) -> None:
         self._settings = settings
         self._lease_ms = round(settings.lease_s * 1000)
-        self._redis = redis.Redis.from_url(
-            settings.redis_url,
-            socket_timeout=TIMEOUT_S,
-            socket_connect_timeout=TIMEOUT_S,
-            retry=Retry(NoBackoff(), 0),
-            max_connections=10_000,  # the threads are the limit
-            protocol=2,
-        )
+        defaults: Json = {
+            "socket_timeout": TIMEOUT_S,
+            "socket_connect_timeout": TIMEOUT_S,
+            "retry": Retry(NoBackoff(), 0),
+            "max_connections": 10_000,  # the threads are the limit
+        }
+        self._pool = redis.ConnectionPool(**defaults | pool_options(settings.redis_url))
+        self._redis = redis.Redis.from_pool(self._pool)
         rules = files("dvap.jobs").joinpath("store.lua").read_text(encoding="utf-8")
         # A full store refuses new jobs, but lets those it has accepted finish and be read.
         self._if_room = self._redis.register_script(f"#!lua\n{rules}")
@@ -94,6 +100,10 @@ class Store:
 
     def ping(self) -> None:
         self._call("ping")
+
+    def info(self) -> Json:
+        with _translated():
+            return self._redis.info()
 
     def submit(self, tenant: str, order: Order, key: str | None = None) -> tuple[Job, bool]:
         """Store the order's jobs. Return the caller's job, and whether it is new."""
@@ -106,6 +116,7 @@ class Store:
             order.fingerprint() if key else "",
             json.dumps(order.records()),
             *(task.instance for task in order.tasks),
+            needs_room=True,
         )
         if verdict == b"conflict":
             raise KeyReused("this Idempotency-Key was first used with another request")
@@ -159,7 +170,12 @@ class Store:
     def census(self) -> Census:
         counters, *gauges = self._call("metrics")
         pairs = zip(counters[::2], counters[1::2], strict=True)
-        return Census({name.decode(): float(value) for name, value in pairs}, *gauges)
+        census = Census({name.decode(): float(value) for name, value in pairs}, *gauges)
+        try:
+            self._call("ping", needs_room=True)
+        except StoreFull:
+            return replace(census, full=True)
+        return census
 
     def claim(self) -> Lease | None:
         """Take the oldest queued job of the tenant that has waited longest for a turn."""
@@ -190,10 +206,9 @@ class Store:
     def announce(self, worker: str, alive: bool = True) -> None:
         self._call("announce", worker, self._lease_ms if alive else 0)
 
-    def reap(self, bell: str) -> tuple[list[str], int]:
-        """Take back the jobs whose lease ran out. Return them, and the rings that `bell` lacks."""
-        lost, missing = self._call("reap", bell)
-        return [job_id.decode() for job_id in lost], missing
+    def reap(self) -> list[str]:
+        """Take back the jobs whose lease ran out, and return their ids."""
+        return [job_id.decode() for job_id in self._call("reap")]
 
     def claim_webhook(self, seconds: float) -> tuple[Job, float] | None:
         """A job whose webhook is due, ours for `seconds`, and the seconds since it ended."""
@@ -213,10 +228,15 @@ class Store:
     def _leased(self, name: str, lease: Lease, news: News, *words: str | int) -> bool:
         return bool(self._call(name, lease.job.id, lease.token, *words, *news.words()))
 
-    def _call(self, name: str, *words: str | bytes | int) -> Any:
-        script = self._if_room if name == "submit" else self._always
+    def _call(self, name: str, *words: str | bytes | int, needs_room: bool = False) -> Any:
+        script = self._if_room if needs_room else self._always
+        arguments = [name, round(self._settings.retention_s * 1000), *words]
         with _translated():
-            return script(args=[name, round(self._settings.retention_s * 1000), *words])
+            try:
+                return script(args=arguments)
+            except DEMOTED:  # the script has not begun, and the address may lead elsewhere by now
+                self._pool.disconnect(inuse_connections=False)
+                return script(args=arguments)
 
 
 @contextmanager
@@ -224,8 +244,14 @@ def _translated() -> Iterator[None]:
     try:
         yield
     except redis.exceptions.OutOfMemoryError as error:
-        raise StoreUnavailable("the store is full") from error
+        raise StoreFull("the store is full") from error
+    except DEMOTED as error:
+        raise StoreUnavailable("the store is a read-only replica") from error
+    except redis.AuthenticationError as error:
+        raise StoreUnavailable("the store refuses the user or the password") from error
     except redis.RedisError as error:
         if str(error).startswith("FORMAT "):
             raise NewerFormat(str(error).removeprefix("FORMAT ")) from None
+        if isinstance(error, redis.ResponseError):
+            raise StoreUnavailable("the store refuses a command") from error
         raise StoreUnavailable("the store cannot be reached") from error

@@ -122,13 +122,14 @@ class Supervisor:
                 return _ending(best)
             if not go_on(best):
                 return _ending(best, "cancelled")
-            if self._memory_mb and process.memory_info().rss > self._memory_mb * 2**20:
+            if self._memory_mb and _megabytes(process) > self._memory_mb:
                 cause = (
                     f"the solver needed more than {self._memory_mb:g} MB (DVAP_SOLVER_MEMORY_MB)"
                 )
                 return _ending(best, "memory_limit", cause)
             if not message and time.monotonic() > started + allowed:
-                process.kill()
+                with suppress(psutil.NoSuchProcess):
+                    process.kill()
                 best.stop_at_deadline(instance, time.monotonic() - started)
                 return _ending(best)
         return None
@@ -153,19 +154,33 @@ class Supervisor:
         self._server, self._warm = ForkServer(on_demand=self._server.on_demand), False
 
 
+def _megabytes(process: psutil.Process) -> float:
+    """Of all its threads. It may have exited with its result still unread, which is no crash."""
+    try:
+        return process.memory_info().rss / 2**20
+    except (psutil.NoSuchProcess, psutil.AccessDenied):  # macOS, where Linux answers 0
+        return 0
+
+
 def _messages(line: socket.socket) -> Iterator[Json]:
-    """Each JSON line until the other end closes, with an empty message after each wait."""
+    """Each JSON line until the other end closes, and an empty message about once a tick.
+
+    A result comes in many pieces where a socket holds little: 8 KiB on macOS.
+    """
     line.settimeout(_TICK_S)
-    pending = bytearray()
+    pending, next_tick = bytearray(), 0.0
     while True:
         with suppress(TimeoutError):
-            if not (chunk := line.recv(1 << 22)):
+            if not (chunk := line.recv(1 << 18)):
                 return
             pending += chunk
             if b"\n" in chunk:
                 *whole, pending = pending.split(b"\n")
                 yield from map(json.loads, whole)
+            if time.monotonic() < next_tick:
+                continue
         yield {}
+        next_tick = time.monotonic() + _TICK_S
 
 
 def _ending(

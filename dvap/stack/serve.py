@@ -73,7 +73,9 @@ def serve(host: str, port: int, data_dir: Path, workers: int, demo: bool) -> Non
             notes.append(f"Jobs are kept in {data_dir}.")
             if not os.environ.get("DVAP_WEBHOOK_SECRET", "").strip():
                 os.environ["DVAP_WEBHOOK_SECRET"] = own.webhook_secret.read_text()
-                notes.append(f"Webhooks are signed with the secret in {own.webhook_secret}.")
+                others = os.environ.get("DVAP_WEBHOOK_SECRETS", "").strip()
+                which = "Other tenants' webhooks" if others else "Webhooks"
+                notes.append(f"{which} are signed with the secret in {own.webhook_secret}.")
         settings = checked_settings()
         with listen(settings, host, port) as trial:
             address = _reachable(trial.getsockname()[0])

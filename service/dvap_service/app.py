@@ -2,6 +2,7 @@
 
 import logging
 import re
+import threading
 import time
 import uuid
 from collections.abc import Callable
@@ -19,11 +20,13 @@ _PROBES = ("/healthz", "/readyz", "/metrics")
 log = logging.getLogger(__name__)
 
 
-def create_app(settings: Settings, alive: Callable[[], bool]) -> Flask:
+def create_app(settings: Settings, alive: Callable[[], bool], waiters: int) -> Flask:
     app = Flask(__name__, static_folder=None)
     app.json.sort_keys = False  # type: ignore[attr-defined]
     app.url_map.merge_slashes = False
-    app.extensions["dvap"] = Context(settings, Store(settings), Queue(settings, 0.4), alive)
+    app.extensions["dvap"] = Context(
+        settings, Store(settings), Queue(settings, 0.4), alive, threading.Semaphore(waiters)
+    )
     app.before_request(_begin)
     app.before_request(access.identify)
     app.after_request(_end)

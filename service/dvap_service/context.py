@@ -10,9 +10,6 @@ from dvap.jobs.queue import Queue
 from dvap.jobs.settings import Settings
 from dvap.jobs.store import Store
 
-THREADS = 256  # in one process
-WAITERS = 192  # of them may sit in `?wait=`, so the rest are always free for other callers
-
 
 @dataclass(frozen=True)
 class Context:
@@ -20,7 +17,7 @@ class Context:
     store: Store
     queue: Queue
     alive: Callable[[], bool]  # false once the process has been told to stop
-    waiters: threading.Semaphore = field(default_factory=lambda: threading.Semaphore(WAITERS))
+    waiters: threading.Semaphore  # the places in `?wait=`
     # A parsed body takes many times its size in memory, and parsing more at once is no faster.
     large_bodies: threading.Semaphore = field(default_factory=lambda: threading.Semaphore(2))
 

@@ -54,8 +54,11 @@ def webhook_url(document: Json) -> str | None:
         return None
     url: str = webhook["url"]
     host = urlsplit(url).hostname or ""
-    if settings.webhook_secret is None:
-        cause = "this service sends no webhooks, since DVAP_WEBHOOK_SECRET is not set"
+    if not settings.webhook_secrets.of(g.tenant):
+        cause = (
+            "this service sends you no webhooks, since DVAP_WEBHOOK_SECRETS has no secret for "
+            "you and DVAP_WEBHOOK_SECRET is not set"
+        )
     elif settings.webhook_guard.refuses_outright(host):
         cause = refusal(host)
     else:

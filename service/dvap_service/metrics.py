@@ -28,6 +28,8 @@ class _Collector:
         for name, text, value in (
             ("queue_depth", "Solves that wait for a worker.", census.queued),
             ("jobs_running", "Solves that a worker holds.", census.running),
+            ("jobs_unfinished", "Solves that wait or run.", census.queued + census.running),
+            ("store_full", "1 while the store has no room for a new job.", int(census.full)),
             ("workers_live", "Workers heard from within a lease.", census.workers),
             ("webhooks_pending", "Webhooks that are still to be delivered.", census.webhooks),
         ):

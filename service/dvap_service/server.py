@@ -18,7 +18,7 @@ from gunicorn.workers.gthread import ThreadWorker
 from dvap.errors import DvapError
 from dvap.jobs.settings import BadSetting, Settings
 from dvap_service.app import create_app
-from dvap_service.context import THREADS
+from dvap_service.capacity import WANTED_FILES, Capacity, allow_open_files
 from dvap_service.errors import PROBLEM, problem_text
 
 _SILENCE_S = 60
@@ -32,7 +32,15 @@ def run(settings: Settings, host: str, port: int, processes: int) -> None:
     """Serve until SIGTERM or SIGINT."""
     listener = listen(settings, host, port)
     log.info("API listening on %s port %d", *listener.getsockname()[:2])
-    _Server(settings, listener.detach(), processes).run()
+    files = allow_open_files()
+    capacity = Capacity.within(files)
+    if files < WANTED_FILES:
+        log.warning(
+            "only %d files may be open, so each process holds %d connections and %d callers in "
+            "?wait=; raise the hard limit (ulimit -Hn) to %d",
+            *(files, capacity.connections, capacity.waiters, WANTED_FILES),
+        )
+    _Server(settings, listener.detach(), processes, capacity).run()
 
 
 def listen(settings: Settings, host: str, port: int) -> socket.socket:
@@ -99,8 +107,11 @@ def _linger(connection: socket.socket) -> None:
 
 
 class _Server(BaseApplication):
-    def __init__(self, settings: Settings, descriptor: int, processes: int) -> None:
+    def __init__(
+        self, settings: Settings, descriptor: int, processes: int, capacity: Capacity
+    ) -> None:
         self._settings, self._descriptor, self._processes = settings, descriptor, processes
+        self._capacity = capacity
         self._worker: Any = None
         super().__init__()
 
@@ -112,13 +123,13 @@ class _Server(BaseApplication):
             "keepalive": 75,  # longer than a load balancer's, which should be the one to close
             "logger_class": _Logger,
             "post_fork": lambda _, worker: setattr(self, "_worker", worker),
-            "threads": THREADS,
+            "threads": self._capacity.threads,
             "worker_class": _Worker,
-            "worker_connections": 2000,
+            "worker_connections": self._capacity.connections,
             "workers": self._processes,
         }
         for name, value in options.items():
             self.cfg.set(name, value)
 
     def load(self) -> Any:
-        return create_app(self._settings, alive=lambda: bool(self._worker.alive))
+        return create_app(self._settings, lambda: bool(self._worker.alive), self._capacity.waiters)

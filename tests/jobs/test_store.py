@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import pytest
 
-from dvap.jobs.queue import BELL
 from dvap.jobs.settings import Settings
 from dvap.jobs.store import News, Store, UnknownJob
 from harness.cluster import until
@@ -23,7 +22,7 @@ def with_settings(cluster, **changes):
 def test_a_stale_worker_cannot_overwrite_a_newer_outcome(cluster, store):
     job, _ = store.submit("t", order())
     stale = with_settings(cluster, lease_s=0).claim()
-    assert store.reap(BELL) == ([job.id], 1)
+    assert store.reap() == [job.id]
     fresh = store.claim()
     for _ in ("while the other runs", "after it has ended"):
         assert not store.renew(stale, news(1))
@@ -40,11 +39,11 @@ def test_a_renewed_lease_is_not_reaped_and_a_job_lost_three_times_fails(cluster,
     hasty = with_settings(cluster, lease_s=0)
     lease = hasty.claim()
     assert store.renew(lease, news(1))
-    assert store.reap(BELL) == ([], 0)
+    assert store.reap() == []
     store.release(lease, News())
     for _ in range(3):
         assert hasty.claim().earlier["objective"] == 1
-        store.reap(BELL)
+        store.reap()
     failed = store.job("t", job.id).document()
     assert (failed["state"], failed["attempts"]) == ("failed", 3)
     assert "its worker died" in failed["error"]

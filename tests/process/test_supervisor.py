@@ -1,6 +1,7 @@
 """The supervised solver, and which result it keeps."""
 
 import json
+import socket
 
 import psutil
 import pytest
@@ -8,7 +9,8 @@ import pytest
 from dvap.problem import Options
 from dvap.process.best import BestSoFar, progress_of
 from dvap.process.supervisor import Supervisor
-from tests.support.service import freeze, hard, murty
+from harness.cluster import until
+from tests.support.service import freeze, gone, hard, murty
 
 
 def result(objective, bound, sense="max", status="feasible", **more):
@@ -75,3 +77,19 @@ def test_a_solver_that_hangs_before_any_plan_ends_in_no_solution_and_harms_no_ot
         assert solved.result.keys() == ending.result.keys()
         assert solved.result["objective"] == pytest.approx(4.4)
     assert not template.is_running()
+
+
+def test_a_solver_that_exits_before_its_result_is_read_has_not_crashed(monkeypatch):
+    """As on macOS, where a socket gives 8 KiB at a time and a zombie has no memory to ask about."""
+    receive, asked = socket.socket.recv, []
+
+    def memory_info(process):
+        asked.append(until(lambda: gone(process)))
+        raise psutil.ZombieProcess(process.pid)
+
+    monkeypatch.setattr(psutil.Process, "memory_info", memory_info)
+    monkeypatch.setattr(socket.socket, "recv", lambda line, size: receive(line, min(size, 512)))
+    with Supervisor(memory_mb=4096) as solver:
+        ending = solver.run(json.dumps(murty()).encode(), Options(), lambda _: True)
+    assert asked
+    assert (ending.stop_reason, ending.crashed) == ("gap_reached", False)

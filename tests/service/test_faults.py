@@ -116,17 +116,32 @@ def test_a_store_that_hangs_gives_503(parts, caller):
         store.signal(signal.SIGCONT)
 
 
-def test_a_full_store_refuses_new_jobs_and_finishes_the_rest(parts, caller):
-    cluster = parts[0]
-    running, queued = caller.submit(hard()), caller.submit(murty())
+def test_a_full_store_refuses_new_jobs_and_a_new_worker_finishes_the_rest(parts, caller):
+    cluster, worker, _ = parts
+    running, queued, last = caller.submit(hard()), caller.submit(murty()), caller.submit(hard())
+    assert caller.metrics()["dvap_store_full"] == 0
     cluster.redis.config_set("maxmemory", 1)
     try:
         response = caller.post("/v1/jobs", json=murty())
         assert problem(response, 503)["detail"] == "the store is full"
+        figures = caller.metrics()
+        assert (figures["dvap_store_full"], figures["dvap_jobs_unfinished"]) == (1, 3)
+        worker.kill()
+        before = len(worker.log.read_text())
+        worker.start()
         assert caller.delete(f"/v1/jobs/{running}").status_code == 204
         assert caller.result(queued)["status"] == "optimal"
+
+        until(lambda: caller.job(last)["state"] == "running")
+        worker.signal(signal.SIGTERM)
+        assert worker.popen.wait(30) == 0
+        assert caller.job(last)["state"] == "queued"
+        assert "Connection to broker lost" not in worker.log.read_text()[before:]
+        caller.delete(f"/v1/jobs/{last}")
     finally:
         cluster.redis.config_set("maxmemory", 0)
+        if worker.popen.poll() is not None:
+            worker.start()
 
 
 def test_a_job_whose_message_is_lost_is_run_and_repeated_messages_run_nothing_twice(parts, caller):

@@ -11,8 +11,8 @@ from urllib.request import ProxyHandler, Request, build_opener
 
 import pytest
 
-from dvap_service.context import THREADS, WAITERS
-from harness.cluster import Caller, until
+from dvap_service.capacity import THREADS, WAITERS, Capacity
+from harness.cluster import DVAP, Caller, until
 from tests.support.service import API_KEYS, KEYS, murty, problem
 
 JSON = {"Content-Type": "application/json"}
@@ -73,8 +73,26 @@ def test_jobs_are_listed_newest_first_by_page_and_state(cluster):
     assert caller.get(f"/v1/jobs/{ids[0]}/report").status_code == 200
 
 
+def with_open_files(limit):
+    return ["sh", "-c", f'ulimit {limit} && exec "$@"', "sh", *DVAP]
+
+
+def test_an_api_that_cannot_raise_its_limit_on_files_holds_fewer_callers(cluster):
+    api = cluster.api(dvap=with_open_files("-n 256"))
+    job_id = Caller(api.url).submit(murty())
+
+    def wait(_):
+        with Caller(api.url) as caller:
+            return caller.job(job_id, 1)["state"]
+
+    with ThreadPoolExecutor(250) as pool:
+        assert set(pool.map(wait, range(250))) == {"queued"}
+    assert f"{Capacity.within(256).waiters} callers in ?wait=" in api.log.read_text()
+    assert "Too many open files" not in api.log.read_text()
+
+
 def test_more_waiters_than_threads_starve_nobody(cluster):
-    url = cluster.api().url
+    url = cluster.api(dvap=with_open_files("-Sn 256")).url  # as on macOS
     caller, crowd = Caller(url), THREADS + 20
     job_id = caller.submit(murty())
     with ThreadPoolExecutor(crowd) as pool:

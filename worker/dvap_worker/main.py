@@ -16,9 +16,11 @@ from dvap.jobs.queue import BELL, Queue
 from dvap.jobs.settings import Settings
 from dvap.jobs.store import Store, StoreUnavailable
 from dvap.process.supervisor import Supervisor
-from dvap_worker.attempt import Attempt
+from dvap_worker.desk import Desk
 from dvap_worker.reaper import Reaper
 from dvap_worker.webhooks import Courier
+
+_LOOK_S = 0.5  # the longest that a job waits for an idle worker when no bell rings
 
 log = logging.getLogger(__name__)
 
@@ -30,17 +32,13 @@ def run(settings: Settings) -> None:
     reaper, courier = Reaper(store, queue, name, settings.lease_s), Courier(store, settings)
 
     with Supervisor(settings.solver_memory_mb) as solver:
+        desk = Desk(store, queue, solver, stopping)
 
         @queue.celery.task(name=BELL)
         def solve() -> None:
-            # Where the store fails here, the reaper brings the ring or the job back.
-            with suppress(StoreUnavailable):
-                if solver.ready(lambda: not stopping.is_set()) and not stopping.is_set():
-                    if lease := store.claim():
-                        Attempt(store, queue, lease, stopping).run(solver)
-                else:
-                    queue.ring()
+            desk.answer_bell()
 
+        _repeat(desk.look, _LOOK_S, stopping)
         _repeat(reaper.sweep, 1, stopping)
         _repeat(courier.dispatch, 0.1, stopping)
         if settings.heartbeat_file:
@@ -59,7 +57,8 @@ def run(settings: Settings) -> None:
             without_heartbeat=True,
             without_mingle=True,
         ).start()
-    stopping.set()
+        stopping.set()
+        desk.wait_until_idle()
     with suppress(StoreUnavailable):
         store.announce(name, alive=False)
     log.info("worker stopped")

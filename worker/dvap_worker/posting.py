@@ -1,7 +1,8 @@
 """One POST to an address that a caller chose.
 
-The name is resolved once, and the socket goes to the very address that the guard has passed. No
-proxy is used and no redirect is followed, so nothing can lead the request elsewhere.
+The name is resolved once, and the socket goes to the very address that the guard has passed. A
+proxy is asked for a tunnel to that address, never to the name, and no redirect is followed. So
+nothing can lead the request elsewhere.
 """
 
 import base64
@@ -9,20 +10,27 @@ import socket
 import ssl
 import threading
 import time
-from collections.abc import Callable
-from contextlib import closing, suppress
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager, suppress
 from functools import cache
-from http.client import HTTPConnection
-from urllib.parse import quote, unquote_to_bytes, urlsplit
+from http.client import HTTPConnection, HTTPResponse
+from typing import NamedTuple
+from urllib.parse import SplitResult, quote, unquote_to_bytes, urlsplit
 
 from dvap.jobs.targets import Guard, refusal
 
-TIMEOUT_S = 10.0
+TIMEOUT_S = 20.0  # Standard Webhooks asks for 15 to 30
+_ADDRESSES = 4  # of one name are tried
 _KEPT_IN_URL = "/?%:@!$&'()*+,;=[]"
 
 
 class Refused(Exception):
     """The guard lets none of the host's addresses through."""
+
+
+class Answer(NamedTuple):
+    status: int
+    retry_after: str | None
 
 
 def look_up(host: str) -> list[str]:
@@ -36,8 +44,9 @@ def post(
     guard: Guard,
     resolve: Callable[[str], list[str]] = look_up,
     timeout_s: float = TIMEOUT_S,
-) -> int:
-    """The status of the answer, within `timeout_s` in all. Its body is never read."""
+    proxy: SplitResult | None = None,
+) -> Answer:
+    """The head of the answer, within `timeout_s` in all. Its body is never read."""
     deadline = time.monotonic() + timeout_s
     parts = urlsplit(url)
     host, secure = parts.hostname or "", parts.scheme == "https"
@@ -45,41 +54,79 @@ def post(
     if not addresses:
         raise Refused(refusal(host))
     if parts.username is not None:
-        login = unquote_to_bytes(f"{parts.username}:{parts.password or ''}")
-        headers = headers | {"Authorization": f"Basic {base64.b64encode(login).decode()}"}
+        headers = headers | {"Authorization": _basic(parts)}
     target = quote(f"{parts.path or '/'}{'?' if parts.query else ''}{parts.query}", _KEPT_IN_URL)
     default_port = 443 if secure else 80
     port = parts.port or default_port
 
-    with _connect(addresses, port, timeout_s) as plain, plain.dup() as handle:
-        # A socket's own timeout would never end an answer that comes a byte at a time.
+    with (
+        _connect(addresses, port, timeout_s, proxy) as plain,
+        _cut_off(plain, deadline),
+        closing(HTTPConnection(host, port)) as connection,
+    ):
+        connection.default_port = default_port
+        plain.settimeout(timeout_s)
+        connection.sock = _tls().wrap_socket(plain, server_hostname=host) if secure else plain
+        connection.request("POST", target, body, headers)
+        response = connection.getresponse()
+        return Answer(response.status, response.getheader("Retry-After"))
+
+
+def _basic(url: SplitResult) -> str:
+    login = unquote_to_bytes(f"{url.username}:{url.password or ''}")
+    return f"Basic {base64.b64encode(login).decode()}"
+
+
+def _connect(
+    addresses: list[str], port: int, timeout_s: float, proxy: SplitResult | None
+) -> socket.socket:
+    def reach(address: str, seconds: float) -> socket.socket:
+        if proxy:
+            return _tunnel(proxy, address, port, seconds)
+        return socket.create_connection((address, port), seconds)
+
+    *others, last = addresses[:_ADDRESSES]
+    share_s = timeout_s / _ADDRESSES
+    for address in others:
+        with suppress(OSError):
+            return reach(address, share_s)
+    return reach(last, timeout_s - share_s * len(others))
+
+
+def _tunnel(proxy: SplitResult, address: str, port: int, timeout_s: float) -> socket.socket:
+    deadline = time.monotonic() + timeout_s
+    target = f"[{address}]:{port}" if ":" in address else f"{address}:{port}"
+    head = f"CONNECT {target} HTTP/1.1\r\nHost: {target}\r\n"
+    if proxy.username is not None:
+        head += f"Proxy-Authorization: {_basic(proxy)}\r\n"
+    try:
+        connection = socket.create_connection((proxy.hostname, proxy.port or 80), timeout_s)
+    except OSError as error:
+        raise ConnectionError(f"the proxy cannot be reached: {error.strerror or error}") from error
+    with connection, _cut_off(connection, deadline):
+        connection.sendall(f"{head}\r\n".encode())
+        with HTTPResponse(connection, method="CONNECT") as response:
+            response.begin()
+        if not 200 <= response.status < 300:
+            raise ConnectionError(f"the proxy answered {response.status}")
+        return connection.dup()
+
+
+@contextmanager
+def _cut_off(connection: socket.socket, deadline: float) -> Iterator[None]:
+    """A socket's own timeout would never end an answer that comes a byte at a time."""
+    with connection.dup() as handle:
         alarm = threading.Timer(deadline - time.monotonic(), _hang_up, [handle])
         alarm.daemon = True
         alarm.start()
         try:
-            with closing(HTTPConnection(host, port)) as connection:
-                connection.default_port = default_port
-                connection.sock = (
-                    _tls().wrap_socket(plain, server_hostname=host) if secure else plain
-                )
-                connection.request("POST", target, body, headers)
-                return connection.getresponse().status
+            yield
         except Exception as error:
             if time.monotonic() >= deadline:
                 raise TimeoutError("timed out") from error
             raise
         finally:
             alarm.cancel()
-
-
-def _connect(addresses: list[str], port: int, timeout_s: float) -> socket.socket:
-    *others, last = addresses[:4]
-    for address in others:
-        with suppress(OSError):
-            connection = socket.create_connection((address, port), timeout_s / 4)
-            connection.settimeout(timeout_s)
-            return connection
-    return socket.create_connection((last, port), timeout_s)
 
 
 def _hang_up(connection: socket.socket) -> None:

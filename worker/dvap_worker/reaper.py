@@ -1,9 +1,9 @@
-"""Brings back the jobs of dead workers, and those whose message never reached the queue."""
+"""Brings back the jobs of dead workers."""
 
 import logging
 import time
 
-from dvap.jobs.queue import BELL, Queue
+from dvap.jobs.queue import Queue
 from dvap.jobs.store import Store, StoreUnavailable
 
 log = logging.getLogger(__name__)
@@ -27,7 +27,7 @@ class Reaper:
             raise
 
     def _reap(self) -> None:
-        lost, missing = self._store.reap(BELL)
+        lost = self._store.reap()
         for job_id in lost:
             log.warning("took a job back from a lost worker", extra={"job_id": job_id})
-        self._queue.ring(min(missing, 100))
+        self._queue.ring(len(lost))

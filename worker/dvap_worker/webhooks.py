@@ -5,7 +5,9 @@ import logging
 import random
 import threading
 from datetime import UTC, datetime
+from email.utils import parsedate_to_datetime
 from http.client import HTTPException
+from typing import NamedTuple
 
 from standardwebhooks import Webhook
 
@@ -25,10 +27,28 @@ def pause_after(attempts: int) -> float:
     return min(2.0 ** min(attempts - 1, 12), 3600) * random.uniform(0.8, 1)
 
 
+def pause_asked(retry_after: str | None) -> float:
+    """The seconds of a `Retry-After`, which is a count or a date. 0 if it is neither."""
+    text = (retry_after or "").strip()
+    try:
+        if text.isdecimal():
+            return float(text)
+        moment = parsedate_to_datetime(text)
+        moment = moment.replace(tzinfo=moment.tzinfo or UTC)
+        return max((moment - datetime.now(UTC)).total_seconds(), 0)
+    except (ValueError, OverflowError):
+        return 0
+
+
+class _Failure(NamedTuple):
+    cause: str
+    hopeless: bool = False  # it is of no use to try again
+    pause_s: float = 0  # that the receiver asked for
+
+
 class Courier:
     def __init__(self, store: Store, settings: Settings) -> None:
-        self._store, self._guard = store, settings.webhook_guard
-        self._signer = Webhook(settings.webhook_secret) if settings.webhook_secret else None
+        self._store, self._settings = store, settings
         self._busy: list[threading.Thread] = []
 
     def dispatch(self) -> None:
@@ -40,23 +60,25 @@ class Courier:
 
     def deliver(self, job: Job, age_s: float) -> None:
         attempt = int(job.fields["webhook_attempts"])
-        error, hopeless = self._send(job)
-        state = "pending" if not hopeless and age_s < RETRY_FOR_S else "failed"
-        about = {"job_id": job.id, "attempt": attempt, "cause": error or None}
+        failure, left_s = self._send(job), RETRY_FOR_S - age_s
+        about = {"job_id": job.id, "attempt": attempt, "cause": failure and failure.cause}
         try:
-            if error:
+            if failure:
                 log.warning("webhook not delivered", extra=about)
-                self._store.settle_webhook(job, state, error, pause_after(attempt))
+                state = "failed" if failure.hopeless or left_s <= 0 else "pending"
+                pause_s = max(pause_after(attempt), min(failure.pause_s, left_s))
+                self._store.settle_webhook(job, state, failure.cause, pause_s)
             else:
                 log.info("webhook delivered", extra=about)
                 self._store.settle_webhook(job, "delivered")
         except StoreUnavailable:
             log.warning("webhook not recorded; it will be sent again", extra=about)
 
-    def _send(self, job: Job) -> tuple[str, bool]:
-        """What went wrong, if anything, and whether it is of no use to try again."""
-        if self._signer is None:
-            return "DVAP_WEBHOOK_SECRET is not set on the worker", False
+    def _send(self, job: Job) -> _Failure | None:
+        settings = self._settings
+        keys = settings.webhook_secrets.of(job.fields["tenant"])
+        if not keys:
+            return _Failure("the worker has no DVAP_WEBHOOK_SECRETS or DVAP_WEBHOOK_SECRET for you")
         data, now, message_id = job.document(), datetime.now(UTC), f"msg_{job.id}"
         event = {"type": f"job.{job.state}", "timestamp": data["finished_at"], "data": data}
         body = json.dumps(event, separators=(",", ":"))
@@ -65,18 +87,22 @@ class Courier:
             "User-Agent": "dvap",
             "webhook-id": message_id,
             "webhook-timestamp": str(int(now.timestamp())),
-            "webhook-signature": self._signer.sign(message_id, now, body),
+            "webhook-signature": " ".join(Webhook(key).sign(message_id, now, body) for key in keys),
         }
+        url, guard = job.fields["webhook_url"], settings.webhook_guard
         try:
-            status = post(job.fields["webhook_url"], headers, body.encode(), self._guard)
+            status, retry_after = post(
+                url, headers, body.encode(), guard, proxy=settings.webhook_proxy
+            )
         except Refused as error:
-            return str(error), True
+            return _Failure(str(error), hopeless=True)
         except OSError as error:
-            return f"no answer: {error.strerror or error}", False
+            return _Failure(f"no answer: {error.strerror or error}")
         except (HTTPException, ValueError) as error:
             # Their text may quote the URL or the receiver's bytes, and either can hold a secret.
-            return f"no valid HTTP exchange ({type(error).__name__})", False
+            return _Failure(f"no valid HTTP exchange ({type(error).__name__})")
         if 200 <= status < 300:
-            return "", False
+            return None
         note = "; redirects are not followed" if 300 <= status < 400 else ""
-        return f"the receiver answered {status}{note}", status == 410
+        cause = f"the receiver answered {status}{note}"
+        return _Failure(cause, status == 410, pause_asked(retry_after))

@@ -5,6 +5,7 @@ finished its root, tells of each better solution at once, and keeps to the deadl
 """
 
 from collections.abc import Callable
+from contextlib import closing
 from heapq import heappop, heappush
 from typing import NamedTuple
 
@@ -43,7 +44,20 @@ def minimise(
     A part of the tree is given up once it cannot gain `slack` on the best solution. The search goes
     deep while it can, and then on from the lowest bound, for at most `nodes` linear programs.
     """
-    linear, gains = Linear(solver, program), _Gains(len(program.cost))
+    with closing(Linear(solver, program)) as linear:
+        return _explore(program, linear, found, cutoff, slack, nodes, deadline)
+
+
+def _explore(
+    program: Program,
+    linear: Linear,
+    found: Callable[[Ints], None],
+    cutoff: float,
+    slack: float,
+    nodes: int,
+    deadline: float,
+) -> float:
+    gains = _Gains(len(program.cost))
     waiting: list[_Node] = []
     unresolved = np.inf  # the least bound of a leaf that is not proved to be above the cutoff
     node: _Node | None = _Node(-np.inf, 0)

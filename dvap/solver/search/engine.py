@@ -19,6 +19,8 @@ from dvap.errors import SolverUnavailable
 from dvap.problem.arrays import Bools, Floats, Ints
 
 _SOLVERS = {"cbc": mip.CBC, "gurobi": mip.GUROBI}
+# Every column is bounded, so where Gurobi cannot tell which it is, it is infeasible.
+_INFEASIBLE = (Status.INFEASIBLE, Status.INF_OR_UNBD)
 _MUTING = threading.Lock()
 
 
@@ -96,9 +98,9 @@ class Linear:
             self._lower, self._upper = lower, upper
             if (seconds := deadline - time.monotonic()) <= 0:
                 return None
-            status = self._model.optimize(max_seconds=seconds, relax=True)
+            status = self._optimise(seconds)
             if status != Status.OPTIMAL:
-                return none if status == Status.INFEASIBLE and time.monotonic() < deadline else None
+                return none if status in _INFEASIBLE and time.monotonic() < deadline else None
             price[self._filled] = list(map(self._model.solver.constr_get_pi, self._rows))
             price = np.where(program.exact, price, np.minimum(price, 0)) / self._unit
             flow = np.fromiter(map(self._model.solver.var_get_x, x), float)
@@ -109,6 +111,15 @@ class Linear:
         bound = price @ program.limit + reduced @ np.where(reduced < 0, upper, lower)
         return Solution(flow, float(bound), reduced)
 
+    def close(self) -> None:
+        _free(self._model)
+
+    def _optimise(self, seconds: float) -> Status:
+        try:
+            return self._model.optimize(max_seconds=seconds, relax=True)
+        except mip.InterfacingError as error:  # such as a program too large for Gurobi's licence
+            raise SolverUnavailable(f"the solver refused to run: {error}") from error
+
 
 def choose(name: str | None) -> str:
     """The solver that was asked for, once it is seen to work. There is no fall-back."""
@@ -117,8 +128,13 @@ def choose(name: str | None) -> str:
         raise SolverUnavailable(f"unknown solver {name!r}: use 'cbc' or 'gurobi'")
     # cffi looks a function up on first use, under a lock that it also holds while it parses types.
     # Were the collector to free the first model just then, it would wait for ever. So free one now.
-    _model(name).solver = None
+    _free(_model(name))
     return name
+
+
+def _free(model: mip.Model) -> None:
+    """Each of Gurobi's models holds a licence, and left alone would wait for the collector."""
+    model.solver = None
 
 
 def _model(solver: str) -> mip.Model:

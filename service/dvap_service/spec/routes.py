@@ -222,7 +222,7 @@ def webhook() -> Json:
     headers = [
         ("webhook-id", "The same on every try. Use it to drop repeats.", f"msg_{ID}"),
         ("webhook-timestamp", "When this try was sent, in Unix seconds.", "1772443800"),
-        ("webhook-signature", "By Standard Webhooks, with DVAP_WEBHOOK_SECRET.", "v1,c2lnbmVk"),
+        ("webhook-signature", "By Standard Webhooks: one for each of your secrets.", "v1,c2lnbmVk"),
     ]
     return {
         "operationId": "ended",

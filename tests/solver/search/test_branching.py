@@ -4,6 +4,7 @@ import itertools
 import subprocess
 import sys
 import time
+import weakref
 
 import mip
 import numpy as np
@@ -105,3 +106,38 @@ def test_cbc_prints_nothing(request):
         [sys.executable, "-c", script], cwd=request.config.rootpath, capture_output=True, text=True
     )
     assert (run.stdout, run.stderr) == ("True\n", "")
+
+
+def test_infeasible_or_unbounded_closes_a_node_and_not_the_tree(monkeypatch):
+    """CBC, made to answer as Gurobi's presolve does."""
+    optimize, answers = mip.Model.optimize, []
+
+    def vague(model, **options):
+        answers.append(optimize(model, **options))
+        infeasible = answers[-1] == mip.OptimizationStatus.INFEASIBLE
+        return mip.OptimizationStatus.INF_OR_UNBD if infeasible else answers[-1]
+
+    monkeypatch.setattr(mip.Model, "optimize", vague)
+    for program, optimum in map(knapsacks, range(20)):
+        best, bound = search(program, "cbc")
+        assert optimum - 0.5 <= bound <= optimum == best
+    assert mip.OptimizationStatus.INFEASIBLE in answers
+
+
+def test_a_model_is_freed_when_its_tree_ends_even_by_an_error(monkeypatch, solver):
+    optimize, solvers = mip.Model.optimize, []
+
+    def watched(model, **options):
+        solvers.append(weakref.ref(model.solver))
+        if refusing:
+            raise mip.InterfacingError("Gurobi error 10010 while optimizing.")
+        return optimize(model, **options)
+
+    monkeypatch.setattr(mip.Model, "optimize", watched)
+    refusing = False
+    search(knapsacks(1)[0], solver)
+    assert {reference() for reference in solvers} == {None}
+    refusing = True
+    with pytest.raises(dvap.SolverUnavailable, match="10010"):
+        search(knapsacks(1)[0], solver)
+    assert {reference() for reference in solvers} == {None}
