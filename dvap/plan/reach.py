@@ -1,87 +1,98 @@
-"""Where trucks can get by driving empty, by when, and at what least cost.
-
-A loaded move takes the same lane and time as an empty one, so what cannot be reached here cannot
-be reached by any plan. Moves may be chained: neither times nor costs obey a triangle inequality.
-"""
+"""Whether trucks can get home by driving empty, and at what least cost."""
 
 from collections.abc import Sequence
-from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
-from dvap.problem import Floats, Ints, Problem, Vehicle, timing
+from dvap.plan.errands import gets_home
+from dvap.plan.ways import AT_HOME, Ways, ways_home
+from dvap.problem import NO_LIMIT, Bools, Floats, Ints, Problem, Vehicle
+
+_WAYS_KEPT = 300_000  # homes times terminals. Beyond that, only what is asked for is worked out
+
+
+class _Goal(NamedTuple):
+    group: int
+    homes: frozenset[int] | None
+    timed: bool
 
 
 class Reach:
+    """Nothing is worked out until it is asked for."""
+
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
-
-    @cached_property
-    def _empty_cost(self) -> Floats:
-        """[group, from, to]; inf where the group may not drive."""
-        groups, n = self._problem.groups, len(self._problem.terminals)
-        cost = np.full((len(groups), n, n), np.inf)
-        for table, group in zip(cost, groups, strict=True):
-            np.copyto(table, group.empty_cost, where=group.allowed)
-        return cost
-
-    @cached_property
-    def home(self) -> Floats:
-        """[group, terminal, period]: the least cost of ending where `end_at` allows, or inf.
-
-        There is one period more than in the horizon, and it stands for all the later ones.
-        """
-        problem, n, periods = self._problem, len(self._problem.terminals), self._problem.periods
-        home = np.zeros((len(problem.groups), n, periods + 1))
-        bound = [g for g, group in enumerate(problem.groups) if not group.may_end.all()]
-        if bound:
-            lanes, terminals = self._empty_cost[bound], np.arange(n)
-            cost = home[bound]
-            cost[:, :, periods] = np.where([problem.groups[g].may_end for g in bound], 0, np.inf)
-            for t in reversed(range(periods)):
-                onward = cost[:, terminals, timing.empty_arrivals(problem, t)]
-                cost[:, :, t] = np.minimum(cost[:, :, t + 1], (lanes + onward).min(axis=2))
-            home[bound] = cost
-        return home
+        self._kept: dict[_Goal, Ways] = {}
 
     def stranded(self, truck: Vehicle) -> bool:
-        period = min(truck.period, self._problem.periods)
-        return bool(np.isinf(self.home[truck.group, truck.terminal, period]))
+        return bool(np.isinf(self.home_costs([truck])[0]))
 
-    def approach(self, plates: Sequence[int]) -> Floats:
-        """[pool, terminal, period]: the least extra cost of having a truck of the pool there.
+    def home_costs(self, trucks: Sequence[Vehicle]) -> Floats:
+        """The least that each truck's empty moves home cost, with any fixed cost; or inf."""
+        problem = self._problem
+        table = np.array([(v.terminal, v.period, last_period(v)) for v in trucks], int)
+        terminal, free, last = table.reshape(-1, 3).T
+        goal, homeward = self.homeward(trucks, terminal)
+        truck, ways = homeward.at(goal, terminal)
+        usable = (ways.lead == AT_HOME) | in_time(problem, ways, free[truck], last[truck])
+        fixed = np.array([unpaid_fixed_cost(problem, v) for v in trucks])
+        cost = ways.cost + np.where(ways.lead == AT_HOME, 0.0, fixed[truck])
+        tired = np.array([problem.groups[v.group].hours is not None for v in trucks], bool)
+        doubtful = usable & tired[truck] & (ways.lead != AT_HOME)
+        for row in np.flatnonzero(doubtful).tolist():
+            lead, driving = ways.lead.item(row), ways.time.item(row)
+            usable[row] = gets_home(problem, trucks[truck[row]], lead, driving)
+        least = np.full(len(trucks), np.inf)
+        np.minimum.at(least, truck[usable], cost[usable])
+        return least
 
-        The pools are the groups, hires included, and then each of `plates` alone. The cost is
-        extra to that of sending the truck straight home. Stranded trucks do not count.
-        """
-        problem, n, periods = self._problem, len(self._problem.terminals), self._problem.periods
-        trucks = [*problem.vehicles, *(problem.vehicles[k] for k in plates)]
-        starts = np.array([(v.group, v.terminal, v.period) for v in trucks], int).reshape(-1, 3)
-        group, terminal, period = starts.T
-        own, groups = len(problem.vehicles), len(problem.groups)
-        pool = np.r_[group[:own], groups + np.arange(len(plates))]
-        group_of = np.r_[np.arange(groups), group[own:]]
-        saved = self.home[group, terminal, period]
-        cost = np.full((periods + 1, len(group_of), n), np.inf)  # [period, pool, terminal]
-        np.minimum.at(cost, (period, pool, terminal), np.where(np.isinf(saved), np.inf, -saved))
+    def homeward(self, trucks: Sequence[Vehicle], origins: Ints) -> tuple[Ints, Ways]:
+        """The ways home from `origins`, and the number of each truck's search among them."""
+        groups, n = self._problem.groups, len(self._problem.terminals)
+        numbers: dict[_Goal, int] = {}
+        own = (
+            _Goal(v.group, v.homes, v.last is not None or groups[v.group].hours is not None)
+            for v in trucks
+        )
+        goal = np.array([numbers.setdefault(key, len(numbers)) for key in own], int)
+        missing = [key for key in numbers if key not in self._kept]
+        if not numbers or (missing and (len(self._kept) + len(missing)) * n > _WAYS_KEPT):
+            return goal, self._search(list(numbers), np.unique(origins))
+        if missing:
+            found = self._search(missing, np.arange(n))
+            edges = np.searchsorted(found.search, np.arange(len(missing) + 1)).tolist()
+            self._kept |= {key: found[edges[k] : edges[k + 1]] for k, key in enumerate(missing)}
+        parts = [self._kept[key] for key in numbers]
+        ways = Ways.joined(parts)
+        ways.search[:] = np.repeat(np.arange(len(parts)), [len(part) for part in parts])
+        return goal, ways
 
-        self._drive_on(cost, group_of)
-        for g, hired in enumerate(problem.groups):
-            if hired.hire_cost is not None and hired.max_hires != 0:
-                np.minimum(cost[:, g], hired.hire_cost, out=cost[:, g])
-        return cost[:periods].transpose(1, 2, 0)
+    def _search(self, goals: Sequence[_Goal], origins: Ints) -> Ways:
+        problem = self._problem
+        homes, anywhere = [], []
+        for k, goal in enumerate(goals):
+            may_end = problem.groups[goal.group].may_end
+            if goal.homes is None and may_end.all():
+                anywhere.append(k)
+            else:
+                ends = np.flatnonzero(may_end).tolist() if goal.homes is None else goal.homes
+                homes += [(k, terminal, 0, 0.0) for terminal in ends]
+        groups = np.array([goal.group for goal in goals], int)
+        timed = np.array([goal.timed for goal in goals], bool)
+        found = ways_home(problem, groups, Ways.standing(homes), origins, timed)
+        ways = Ways.joined([found, Ways.everywhere(anywhere, origins, [0.0] * len(anywhere))])
+        return ways[np.argsort(ways.search, kind="stable")]
 
-    def _drive_on(self, cost: Floats, group_of: Ints) -> None:
-        """Lower `cost`, by [period, pool, terminal], wherever holding or driving empty can."""
-        _, pools, n = cost.shape
-        best = np.full((pools, n), np.inf)
-        for t in range(self._problem.periods):
-            # Leaving later at the same cost is never better, so only an improvement drives on.
-            pool, origin = np.nonzero(cost[t] < best)
-            best = np.minimum(cost[t], best, out=cost[t])
-            if len(pool):
-                arrival = timing.empty_arrivals(self._problem, t)[origin]
-                onward = best[pool, origin][:, None] + self._empty_cost[group_of[pool], origin]
-                # `minimum.at` is many times quicker on one axis than on three.
-                cell = (arrival * pools + pool[:, None]) * n + np.arange(n)
-                np.minimum.at(cost.reshape(-1), cell.ravel(), onward.ravel())
+
+def in_time(problem: Problem, home: Ways, free: Ints, last: Ints) -> Bools:
+    """Without a pause, each way's last move begins within the horizon, and it is over by `last`."""
+    return (free + home.lead < problem.periods) & (free + home.time <= last)
+
+
+def last_period(truck: Vehicle) -> int:
+    return NO_LIMIT if truck.last is None else truck.last
+
+
+def unpaid_fixed_cost(problem: Problem, truck: Vehicle) -> float:
+    return 0.0 if truck.moved else problem.groups[truck.group].fixed_cost

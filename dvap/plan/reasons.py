@@ -1,28 +1,25 @@
 """Why a load is left. Each sentence is a fact about the instance, or says that it is the plan's."""
 
+from collections import Counter
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from math import inf
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from dvap.plan.fleet import left_over, unloadings
-from dvap.plan.prospects import Prospect, prospects
+from dvap.plan.fleet import dock_use, left_over, vehicle_of
+from dvap.plan.obstacles import Reason, Why, obstacle
+from dvap.plan.out_of_reach import out_of_reach
+from dvap.plan.pools import Pools, Start, carriers, pooled
+from dvap.plan.prospects import gains
 from dvap.plan.reach import Reach
-from dvap.plan.rules import span
-from dvap.problem import Bools, Load, Plan, Problem, timing
+from dvap.problem import Load, Logbook, Plan, Problem, Route, Vehicle, driver, timing
+
+__all__ = ["Proof", "Reason", "Reasons", "Unserved"]
 
 _NOTHING = 1e-9  # a gain this small is rounding
-
-
-Reason = Literal[
-    "lane_not_allowed",
-    "no_departure_in_window",
-    "no_vehicle_in_reach",
-    "dock_full",
-    "unprofitable",
-    "vehicles_used_elsewhere",
-]
 
 
 @dataclass(frozen=True)
@@ -40,98 +37,152 @@ class Proof(NamedTuple):
     fewest: bool  # no plan leaves out fewer required loads
 
 
-def unserved(
-    problem: Problem, reach: Reach, plan: Plan, proof: Proof, since: int
-) -> tuple[Unserved, ...]:
-    """The loads that are left, each with its reason. `since` is the first period planned."""
-    left = left_over(problem, plan)
-    if not left:
-        return ()
-    entries = []
-    found = prospects(problem, reach, list(left), _free_docks(problem, plan))
-    for load, prospect in zip(left, found, strict=True):
-        reason, detail = _obstacle(problem, load, prospect, since) or (
-            "vehicles_used_elsewhere",
-            _competition(load, prospect, *proof),
-        )
-        entries.append(Unserved(load, left[load], reason, detail))
-    return tuple(entries)
+class _Gain(NamedTuple):
+    amount: float
+    alone: bool  # for a truck as it enters, and not as the plan has it later
 
 
-def _free_docks(problem: Problem, plan: Plan) -> Bools:
-    """[terminal, period]: one more load can arrive. The last period stands for all later ones."""
-    free = np.ones((len(problem.terminals), problem.periods + 1), bool)
-    free[:, :-1] = problem.capacity >= 1
-    for slot, arrivals in unloadings(problem, plan).items():
-        free[slot] = arrivals + 1 <= problem.capacity.item(slot)
-    return free
+class Reasons:
+    """For the plans of one problem, which is planned from period `since`. What holds of a load in
+    any plan is worked out once, when it is first left."""
+
+    def __init__(self, problem: Problem, reach: Reach, since: int = 0) -> None:
+        self._problem, self._reach, self._since = problem, reach, since
+        self._obstacles: dict[Load, Why] = {}
+        self._alone: dict[Load, float] = {}
+        self._pools: Pools | None = None
+        self._pooled_for: set[Load] = set()
+
+    def unserved(self, plan: Plan, proof: Proof) -> tuple[Unserved, ...]:
+        """The loads that are left, each with its reason."""
+        counts: Counter[str] = Counter()
+        records: dict[str, Load] = {}  # a re-plan splits a load among the trucks that had it
+        for load, count in left_over(self._problem, plan).items():
+            counts[load.id] += count
+            records[load.id] = load
+        left = list(records.values())
+        self._learn([it for it in left if it not in self._alone and it not in self._obstacles])
+        possible = [load for load in left if load in self._alone]
+        why = dict(self._in_plan(possible, plan, proof)) | self._obstacles
+        return tuple(Unserved(load, counts[load.id], *why[load]) for load in left)
+
+    def _learn(self, loads: Sequence[Load]) -> None:
+        if not loads:
+            return
+        problem = self._problem
+        for load, may in zip(loads, carriers(problem, loads).T, strict=True):
+            if why := obstacle(problem, load, may.nonzero()[0].tolist(), self._since):
+                self._obstacles[load] = why
+        if not (loads := [load for load in loads if load not in self._obstacles]):
+            return
+        pools = self._as_they_enter(loads)
+        found = dict(zip(loads, gains(problem, self._reach, pools, loads), strict=True))
+        self._alone |= {load: gain for load, gain in found.items() if gain > -inf}
+        far = [load for load in loads if load not in self._alone]
+        for load, detail in zip(far, out_of_reach(problem, self._reach, pools, far), strict=True):
+            self._obstacles[load] = Why("no_vehicle_in_reach", detail)
+
+    def _as_they_enter(self, loads: Sequence[Load]) -> Pools:
+        if self._pools is None or not self._pooled_for.issuperset(loads):
+            starts: list[Start] = list(enumerate(self._problem.vehicles))
+            self._pools = pooled(self._problem, self._reach, starts, loads, hires=True)
+            self._pooled_for = set(loads)
+        return self._pools
+
+    def _in_plan(self, loads: list[Load], plan: Plan, proof: Proof) -> Iterator[tuple[Load, Why]]:
+        """For loads that some truck could carry."""
+        problem, reach = self._problem, self._reach
+        limited = {j for j in {it.destination for it in loads} if problem.capacity[j].min() < inf}
+        docked = [load for load in loads if load.destination in limited]
+        taken = dock_use(problem, plan) if docked else None
+        alone = {load: self._alone[load] for load in loads}
+        with_dock = dict(alone)
+        if docked:
+            found = gains(problem, reach, self._as_they_enter(docked), docked, taken)
+            with_dock |= zip(docked, found, strict=True)
+        best = {load: _Gain(gain, True) for load, gain in with_dock.items()}
+
+        # A truck that the plan brings near may gain where no truck would by itself.
+        if poor := [load for load in loads if not load.required and with_dock[load] <= _NOTHING]:
+            pools = pooled(problem, reach, list(_stops(problem, plan)), poor, hires=False)
+            later = dict(zip(poor, gains(problem, reach, pools, poor), strict=True))
+            alone |= {load: max(gain, alone[load]) for load, gain in later.items()}
+            docked = [it for it in poor if it.destination in limited and later[it] > _NOTHING]
+            later |= zip(docked, gains(problem, reach, pools, docked, taken), strict=True)
+            best |= {it: _Gain(gain, False) for it, gain in later.items() if gain > _NOTHING}
+        changes = any(load.change_cost for load in problem.loads)
+        for load in loads:
+            why = _loss(load, alone[load]) or _no_dock(problem, load, best[load].amount)
+            yield load, why or _competition(load, best[load], proof, changes)
 
 
-def _obstacle(
-    problem: Problem, load: Load, prospect: Prospect, since: int
-) -> tuple[Reason, str] | None:
-    """What keeps the load back even from a truck that has nothing else to do."""
-    origin, destination = problem.terminals[load.origin].id, problem.terminals[load.destination].id
-    lane = f"from {origin} to {destination}"
-    if not timing.has_lane(problem, load.origin, load.destination):
-        return "lane_not_allowed", f"There is no lane {lane}."
-    if load.last < max(load.first, since):
-        periods = f"from period {since + 1} on" if since else "of the horizon"
-        return "no_departure_in_window", f"No period {periods} begins within its window."
-    if load.groups == frozenset():
-        return "no_vehicle_in_reach", "No truck that may carry it is free within the horizon."
-    if not prospect.drivable:
-        anyone = load.groups is None and load.vehicle is None
-        who = "No group" if anyone else "No truck that may carry it"
-        return "lane_not_allowed", f"{who} may drive {lane}."
-    if prospect.gain == -inf:
-        return "no_vehicle_in_reach", _out_of_reach(problem, load, prospect.earliest)
-    if not load.required and prospect.gain <= _NOTHING:
-        outcome = "breaks even" if prospect.gain > -_NOTHING else f"loses {_money(-prospect.gain)}"
-        return "unprofitable", (
-            f"On its own it {outcome} against leaving it, even with the best truck and departure."
-        )
-    if prospect.gain_with_dock <= (-inf if load.required else _NOTHING):
-        when = "arrive" if prospect.gain_with_dock == -inf else "arrive at a gain"
-        return "dock_full", f"{destination} has no free dock in any period when it could {when}."
-    return None
+def _stops(problem: Problem, plan: Plan) -> Iterator[Start]:
+    """Each truck as it is after each of its moves."""
+    for route in plan:
+        truck, books = vehicle_of(problem, route), _logbooks(problem, route)
+        for move, logbook in zip(route.moves, books, strict=True):
+            if (free := timing.free_after(problem, move)) < problem.periods:
+                place = truck.id, truck.group, move.destination, free
+                yield route.vehicle, Vehicle(*place, truck.homes, truck.last, logbook, moved=True)
 
 
-def _out_of_reach(problem: Problem, load: Load, earliest: int) -> str:
-    origin = problem.terminals[load.origin].id
-    if earliest <= load.last:
-        return (
-            f"No truck that can be at {origin} in {span(load.first, load.last)} could carry it "
-            "and still get to a terminal where it may end."
-        )
-    if earliest == problem.periods:
-        return f"No truck that may carry it can get to {origin} within the horizon."
-    time = f" ({problem.clock.beginning(earliest):%Y-%m-%d %H:%M})" if problem.clock else ""
-    return (
-        f"It must leave {origin} by period {load.last + 1}, and the first truck that may carry it "
-        f"could be there in period {earliest + 1}{time}."
+def _logbooks(problem: Problem, route: Route) -> list[Logbook]:
+    """When each move is over."""
+    hours, book = problem.groups[route.group].hours, driver.first_logbook(problem, route)
+    if hours is None:
+        return [book] * len(route.moves)
+    worked = {k: (work.until, after) for k, work, after in driver.logbooks(problem, route, hours)}
+    books, until = [], route.period
+    for k, move in enumerate(route.moves):
+        until, book = worked.get(k, (until, book))
+        books.append(driver.after_pause(hours, book, timing.free_after(problem, move) - until))
+    return books
+
+
+def _loss(load: Load, gain: float) -> Why | None:
+    if load.required or gain > _NOTHING:
+        return None
+    outcome = "breaks even" if gain > -_NOTHING else f"loses {_money(-gain)}"
+    return Why(
+        "unprofitable",
+        f"On its own it {outcome} against leaving it, even with the best truck and departure.",
     )
 
 
-def _competition(load: Load, prospect: Prospect, slack: float | None, fewest: bool) -> str:
+def _no_dock(problem: Problem, load: Load, gain: float) -> Why | None:
+    if gain > (-inf if load.required else _NOTHING):
+        return None
+    name, at_a_gain = problem.terminals[load.destination].id, "" if gain == -inf else " at a gain"
+    if problem.clock or load.unloading:
+        return Why("dock_full", f"{name} has no free dock when it could be unloaded{at_a_gain}.")
+    when = f"in any period when it could arrive{at_a_gain}"
+    return Why("dock_full", f"{name} has no free dock {when}.")
+
+
+def _competition(load: Load, gain: _Gain, proof: Proof, changes: bool) -> Why:
     """A truck and a dock could be had, so only a proof shows that the trucks are better used."""
-    if load.required:
-        if fewest:
-            return "Every truck that could carry it is needed for another required load."
-        return "A truck could carry it, but no plan was found in time that also serves the others."
-    if slack == 0:
-        return (
-            "Every truck that could carry it at a gain has work that is required or worth as much."
+    counting = ", counting the cost of changes" if changes else ""
+    if load.required and proof.fewest:
+        detail = "Every truck that could carry it is needed for another required load"
+    elif load.required:
+        detail = "A truck could carry it, but no plan was found in time that also serves the others"
+    elif proof.slack == 0:
+        detail = (
+            "Every truck that could carry it at a gain has work that is required or worth as much"
+            f"{counting}"
         )
-    if slack is not None:
-        return (
+    elif proof.slack is not None:
+        detail = (
             "A truck could carry it, but given the fleet's other work that would improve the plan "
-            f"by {_money(slack)} at most."
+            f"by {_money(proof.slack)} at most{counting}"
         )
-    return (
-        f"On its own it would gain {_money(prospect.gain_with_dock)}, but this plan, "
-        "which is not proved optimal, has no truck for it."
-    )
+    else:
+        start = "On its own" if gain.alone else "After one of a truck's planned legs"
+        detail = (
+            f"{start} it would gain {_money(gain.amount)}, but this plan, "
+            "which is not proved optimal, has no truck for it"
+        )
+    return Why("vehicles_used_elsewhere", f"{detail}.")
 
 
 def _money(amount: float) -> str:

@@ -1,0 +1,115 @@
+"""Why no truck is in reach of a load: it is too far, must rest, or could not deliver or go home."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from dvap.plan import errands, words
+from dvap.plan.errands import Arrival
+from dvap.plan.gates import first_open
+from dvap.plan.pools import Pools, pooled
+from dvap.plan.prospects import approaches, gains
+from dvap.plan.reach import Reach
+from dvap.problem import Load, Problem, Vehicle
+
+
+class _Drive(NamedTuple):
+    there: int  # with no pause
+    pool: int
+
+
+def out_of_reach(problem: Problem, reach: Reach, pools: Pools, loads: Sequence[Load]) -> list[str]:
+    """A sentence for each of `loads`, which none of the `pools` can carry."""
+    if not loads:
+        return []
+    if any(group.hours for group in problem.groups):  # each truck by itself, to name it
+        starts, everyone = list(enumerate(problem.vehicles)), range(len(problem.vehicles))
+        pools = pooled(problem, reach, starts, loads, hires=True, apart=everyone)
+    drives = _drives(problem, pools, loads)
+    late = {load: _late(problem, pools, load, drives[k]) for k, load in enumerate(loads)}
+    in_time = [load for load in loads if late[load] is None]
+    homeless = dict(zip(in_time, gains(problem, None, pools, in_time), strict=True))
+    return [
+        late[load] or _afterwards(problem, pools, load, drives[k], homeless[load] > -np.inf)
+        for k, load in enumerate(loads)
+    ]
+
+
+def _drives(problem: Problem, pools: Pools, loads: Sequence[Load]) -> dict[int, list[_Drive]]:
+    """By load, the quickest drive of each pool that could be the first there, in order."""
+    tired = np.array([problem.groups[truck.group].hours is not None for truck in pools.trucks])
+    drives: dict[int, list[_Drive]] = defaultdict(list)
+    for load, ways in approaches(problem, pools, loads):
+        quickest = np.r_[True, (np.diff(load) != 0) | (np.diff(ways.search) != 0)][: len(load)]
+        sure = np.full(len(loads), problem.periods)
+        np.minimum.at(sure, load[~tired[ways.search]], ways.time[~tired[ways.search]])
+        last = np.array([it.last for it in loads])[load]
+        rows = quickest & (ways.time <= np.where(tired[ways.search], np.maximum(sure[load], last), sure[load]))
+        columns = load[rows].tolist(), ways.time[rows].tolist(), ways.search[rows].tolist()
+        for k, there, pool in zip(*columns, strict=True):
+            drives[k].append(_Drive(there, pool))
+    return defaultdict(list, {k: sorted(some) for k, some in drives.items()})
+
+
+def _late(problem: Problem, pools: Pools, load: Load, drives: list[_Drive]) -> str | None:
+    """None if a truck can begin to load it in time."""
+    origin = problem.terminals[load.origin]
+    truck, first = _first_there(problem, pools, load, drives)
+    near = [pools.trucks[drive.pool] for drive in drives if drive.there <= load.last]
+    if first is None:
+        if near:
+            return "No driver in reach has the hours left to load it within the horizon."
+        return f"No truck that may carry it can get to {origin.id} within the horizon."
+    there = words.at(problem, first.loading, load.origin)
+    if first.loading <= load.last:
+        if first_open(origin.open, max(first.loading, load.first)) <= load.last:
+            return None
+        return (
+            f"The first truck that may carry it could be at {origin.id} {there}, and from then to "
+            "the end of its window the terminal is closed."
+        )
+    verb = "be loaded at" if load.loading else "leave"
+    due = f"It must {verb} {origin.id} by {words.when(problem, load.last, load.origin)}"
+    if truck not in near:
+        return f"{due}, and the first truck that may carry it could be there {there}."
+    who = "the only truck" if len(near) == 1 else f"the first of the {len(near)} trucks"
+    pause = "take a break"
+    if first.rests_until is not None:
+        pause = f"rest until {words.when(problem, first.rests_until, load.origin)}"
+    ready = "" if first.rests_until == first.loading else f" and could begin only {there}"
+    return f"{due}, but {who} in reach, {truck.id}, must {pause}{ready}."
+
+
+def _first_there(
+    problem: Problem, pools: Pools, load: Load, drives: list[_Drive]
+) -> tuple[Vehicle, Arrival | None]:
+    """The truck that can begin loading first, and when. It means nothing where none can."""
+    best: tuple[Vehicle, Arrival | None] = Vehicle("", 0, 0, 0), None
+    for there, pool in drives:
+        if best[1] and best[1].loading <= there:
+            break
+        truck, arrival = pools.trucks[pool], Arrival(there, None)
+        if problem.groups[truck.group].hours:
+            by = best[1].loading - 1 if best[1] else problem.periods - 1
+            if (found := errands.arrival(problem, truck, there - truck.period, load, by)) is None:
+                continue
+            arrival = found
+        best = truck, arrival
+    return best
+
+
+def _afterwards(
+    problem: Problem, pools: Pools, load: Load, drives: list[_Drive], deliverable: bool
+) -> str:
+    origin, there = problem.terminals[load.origin].id, load.destination
+    who = f"No truck that can be at {origin} {words.within(problem, load.first, load.last, load.origin)}"
+    tired = any(problem.groups[pools.trucks[drive.pool].group].hours for drive in drives)
+    lawfully = " within its driver's hours" if tired else ""
+    if deliverable:
+        if not any(truck.last is not None for truck in pools.trucks):
+            return f"{who} could carry it and still get to a terminal where it may end{lawfully}."
+        return f"{who} could carry it and still be where it may end by its last time{lawfully}."
+    due = "" if load.last_delivery is None else f" by {words.when(problem, load.last_delivery, there)}"
+    return f"{who} could unload it at {problem.terminals[there].id}{due}{lawfully}."
