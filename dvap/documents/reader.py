@@ -155,7 +155,8 @@ class _Reader:
         groups = (
             frozenset(map(self.groups.__getitem__, load["groups"])) if "groups" in load else None
         )
-        if "vehicle" in load and load["vehicle"] not in plates:
+        absent = load.get("vehicle") if load.get("vehicle") not in plates else None
+        if absent is not None:
             groups = frozenset()  # its truck is free only after the horizon
         origin, destination = self.places.index[load["origin"]], self.places.index[load["to"]]
         penalty = self.penalty
@@ -174,6 +175,7 @@ class _Reader:
             profit=load.get("profit") if self.model.maximise else None,
             groups=groups,
             vehicle=plates.get(load.get("vehicle", "")),
+            absent_vehicle=absent,
             price=load.get("price") if self.model.maximise else None,
             loading=self._handling("load_hours", k, origin),
             unloading=self._handling("unload_hours", k, destination),

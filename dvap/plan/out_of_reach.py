@@ -46,7 +46,9 @@ def _drives(problem: Problem, pools: Pools, loads: Sequence[Load]) -> dict[int, 
         sure = np.full(len(loads), problem.periods)
         np.minimum.at(sure, load[~tired[ways.search]], ways.time[~tired[ways.search]])
         last = np.array([it.last for it in loads])[load]
-        rows = quickest & (ways.time <= np.where(tired[ways.search], np.maximum(sure[load], last), sure[load]))
+        rows = quickest & (
+            ways.time <= np.where(tired[ways.search], np.maximum(sure[load], last), sure[load])
+        )
         columns = load[rows].tolist(), ways.time[rows].tolist(), ways.search[rows].tolist()
         for k, there, pool in zip(*columns, strict=True):
             drives[k].append(_Drive(there, pool))
@@ -111,5 +113,9 @@ def _afterwards(
         if not any(truck.last is not None for truck in pools.trucks):
             return f"{who} could carry it and still get to a terminal where it may end{lawfully}."
         return f"{who} could carry it and still be where it may end by its last time{lawfully}."
-    due = "" if load.last_delivery is None else f" by {words.when(problem, load.last_delivery, there)}"
+    due = (
+        ""
+        if load.last_delivery is None
+        else f" by {words.when(problem, load.last_delivery, there)}"
+    )
     return f"{who} could unload it at {problem.terminals[there].id}{due}{lawfully}."

@@ -73,6 +73,8 @@ def pooled(
         for g, group in enumerate(problem.groups)
         if hires and group.hire_cost is not None and group.max_hires != 0
     }
-    hired = Ways.everywhere(range(len(trucks), len(trucks) + len(prices)), origins, [*prices.values()])
+    hired = Ways.everywhere(
+        range(len(trucks), len(trucks) + len(prices)), origins, [*prices.values()]
+    )
     trucks += [Vehicle("", g, terminal=0, period=0) for g in prices]
     return Pools(trucks, np.array(plates + [-1] * len(prices), int), Ways.joined([driven, hired]))

@@ -10,11 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dvap.plan.gates import NEVER, Gates, Taken, unloading_gates
+from dvap.plan.errands import Errand, first_loading, loading_on
+from dvap.plan.gates import Gates, Taken, unloading_gates
 from dvap.plan.least_pauses import LeastPauses
 from dvap.plan.pools import Pools
 from dvap.plan.reach import Reach, in_time, last_period
-from dvap.plan.errands import Errand, first_loading, loading_on
 from dvap.plan.ways import Ways
 from dvap.problem import NO_LIMIT, Floats, Ints, Load, Problem, money, timing
 
@@ -89,7 +89,9 @@ class _Weigher:
         doors = [problem.terminals[load.origin].open for load in loads]
         self._loading = Gates(doors, ((load.first, load.last) for load in loads))
         latest = np.maximum(facts.last + facts.loading + facts.driving + 1, facts.first_delivery)
-        self._unloading = Gates(self._docks, zip(facts.first.tolist(), latest.tolist(), strict=True))
+        self._unloading = Gates(
+            self._docks, zip(facts.first.tolist(), latest.tolist(), strict=True)
+        )
 
     def weigh(self, some: Approaches) -> None:
         trips = self._trips(some)
@@ -142,7 +144,9 @@ class _Weigher:
         load, pool = load[row], out.search[row]
         driving = driven[row] + facts.driving[load] + home.time
         work = driving + facts.loading[load] + facts.unloading[load]
-        fits = in_time(self._problem, home, free[row], self._last[pool] - pauses.least(pool, home.time))
+        fits = in_time(
+            self._problem, home, free[row], self._last[pool] - pauses.least(pool, home.time)
+        )
         fits &= pauses.allow(pool, driving, work, self._last[pool])
         return _Trips(load[fits], out[row[fits]], home[fits], loading[row[fits]])
 

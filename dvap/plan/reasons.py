@@ -3,11 +3,8 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from math import inf
 from typing import NamedTuple
-
-import numpy as np
 
 from dvap.plan.fleet import dock_use, left_over, vehicle_of
 from dvap.plan.obstacles import Reason, Why, obstacle

@@ -48,8 +48,10 @@ class Remainder:
             rest = replace(rest, first=period, profit=-money.waiting_cost(load, period))
         if load.vehicle is None:
             return rest
-        truck = self._trucks.get(self._whole.vehicles[load.vehicle].id)
-        return replace(rest, vehicle=truck, groups=frozenset() if truck is None else load.groups)
+        plate = self._whole.vehicles[load.vehicle].id
+        if plate in self._trucks:
+            return replace(rest, vehicle=self._trucks[plate])
+        return replace(rest, vehicle=None, absent_vehicle=plate, groups=frozenset())
 
     def _keep(self) -> Plan:
         problem, routes = self.problem, self._earlier.routes

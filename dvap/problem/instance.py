@@ -81,6 +81,7 @@ class Load:
     profit: float | None = None  # replaces the lane's; None where the model ignores profit
     groups: frozenset[int] | None = None  # None: any group
     vehicle: int | None = None
+    absent_vehicle: str | None = None  # it names a truck that is not at hand, so `groups` is empty
     price: float | None = None  # in place of `profit`: it earns this less the group's loaded cost
     loading: int = 0  # periods
     unloading: int = 0

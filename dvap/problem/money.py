@@ -29,9 +29,16 @@ def earnings(group: Group, load: Load, move: Move) -> float:
 
 def earnings_table(problem: Problem, loads: Sequence[Load]) -> Floats:
     """[group, load]: the `earnings` of each load on its own lane."""
-    moves = [(load, Move(0, load.origin, load.destination)) for load in loads]
-    table = [[earnings(group, load, move) for load, move in moves] for group in problem.groups]
-    return np.array(table, float).reshape(len(problem.groups), len(loads))
+    lanes = tuple(np.array([(it.origin, it.destination) for it in loads], int).reshape(-1, 2).T)
+    own = np.array([(it.profit, it.price, it.probability) for it in loads], float).reshape(-1, 3)
+    profit, price, probability = own.T  # NaN: not given
+    table = np.empty((len(problem.groups), len(loads)))
+    for row, group in zip(table, problem.groups, strict=True):
+        empty = group.empty_cost[lanes]
+        priced = price - (empty if group.loaded_cost is None else group.loaded_cost[lanes])
+        plain = np.where(np.isnan(profit), group.profit[lanes], profit)
+        row[:] = probability * np.where(np.isnan(price), plain, priced) - (1 - probability) * empty
+    return table
 
 
 def fixed_cost(problem: Problem, route: Route) -> float:
@@ -51,11 +58,3 @@ def waiting_cost(load: Load, departure: int) -> float:
     if departure <= load.first:
         return 0.0
     return fsum(load.backlog_penalty[load.first : departure].tolist())
-
-
-def waiting_cost_table(problem: Problem, loads: Sequence[Load]) -> Floats:
-    """[load, period]: the `waiting_cost` of each departure."""
-    ready = np.arange(problem.periods) >= np.array([load.first for load in loads])[:, None]
-    penalty = np.where(ready, [load.backlog_penalty for load in loads], 0.0)
-    before_departure: Floats = penalty.cumsum(axis=1) - penalty
-    return before_departure

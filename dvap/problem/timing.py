@@ -4,11 +4,9 @@ The check asks here, so the solver must not: it keeps a reckoning of its own, an
 shows as a plan that fails the check.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from datetime import datetime, timedelta
 from typing import Literal, NamedTuple
-
-import numpy as np
 
 from dvap.problem.arrays import Ints
 from dvap.problem.instance import Clock, Load, Problem
@@ -38,13 +36,6 @@ class Work(NamedTuple):
     kind: Literal["load", "drive", "unload"]
     period: int
     until: int  # the first period after it
-
-
-class LoadedTimes(NamedTuple):
-    """`TimedMove.arrival` and `free` of many departures. `periods` stands for all later periods."""
-
-    arrival: Ints
-    free: Ints
 
 
 def has_lane(problem: Problem, origin: int, destination: int) -> bool:
@@ -140,21 +131,6 @@ def final_position(problem: Problem, route: Route) -> Position:
 def periods_in_horizon(problem: Problem, first: int, until: int) -> int:
     """How many of the periods from `first` to just before `until` the horizon holds."""
     return max(min(until, problem.periods) - first, 0)
-
-
-def empty_arrivals(problem: Problem, period: int) -> Ints:
-    """[from, to]: the soonest that a truck which leaves empty in `period` can be there.
-
-    `problem.periods` stands for all the periods after the horizon.
-    """
-    return np.minimum(period + driving_table(problem), problem.periods)
-
-
-def loaded_times(problem: Problem, loads: Sequence[Load], which: Ints, period: Ints) -> LoadedTimes:
-    """The soonest times of each departure k, in which `loads[which[k]]` leaves in `period[k]`."""
-    driving = np.array([problem.travel.item(load.origin, load.destination) for load in loads])
-    arrival = np.minimum(period + driving[which], problem.periods)
-    return LoadedTimes(arrival, free=arrival)
 
 
 def elapsed(start: datetime, moment: datetime) -> timedelta:

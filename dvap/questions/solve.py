@@ -10,7 +10,7 @@ from dvap.plan.check import Checked, check
 from dvap.plan.fitting import Fitter
 from dvap.plan.fleet import name_routes
 from dvap.plan.reach import Reach
-from dvap.plan.reasons import Proof, Unserved, unserved
+from dvap.plan.reasons import Proof, Reasons, Unserved
 from dvap.plan.remainder import Remainder
 from dvap.plan.result import MarginalValues, Result, build_result
 from dvap.plan.verdict import Verdict, judge, stop_reason
@@ -80,6 +80,8 @@ class _Run:
         self._rest = problem.earlier and Remainder(problem, problem.earlier)
         self._open = self._rest.problem if self._rest else problem
         self._reach = Reach(self._open)
+        since = problem.earlier.period if problem.earlier else 0
+        self._reasons = Reasons(self._open, self._reach, since)
         self._fitter = Fitter(self._open, self._rest.keep if self._rest else ())
         self._found: Plan | None = None  # as the search gave it; `_last` has it fitted
         self._last = Outcome()
@@ -147,10 +149,8 @@ class _Run:
     def _unserved(self, outcome: Outcome, verdict: Verdict) -> tuple[Unserved, ...]:
         if outcome.plan is None:
             return ()
-        earlier = self._problem.earlier
         proof = Proof(verdict.slack, fewest=outcome.infeasible and outcome.finished)
-        since = earlier.period if earlier else 0
-        return unserved(self._open, self._reach, outcome.plan, proof, since)
+        return self._reasons.unserved(outcome.plan, proof)
 
     def _seconds(self) -> float:
         return round(time.monotonic() - self._started, 6)

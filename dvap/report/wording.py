@@ -14,6 +14,8 @@ MODELS = {
 REASONS = {
     "lane_not_allowed": "Lane not allowed",
     "no_departure_in_window": "No departure in its window",
+    "terminal_closed": "Terminal closed",
+    "no_time_to_deliver": "No time to deliver",
     "no_vehicle_in_reach": "No truck in reach",
     "dock_full": "Docks full",
     "unprofitable": "Loses money",
