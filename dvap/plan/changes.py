@@ -28,7 +28,8 @@ def changes(problem: Problem, earlier: Earlier, fleet: Fleet) -> Iterator[Change
         after = _driven_legs(problem, now)
         dropped = tuple(leg for leg in before if leg not in after)
         added = tuple(leg for leg in after if leg not in before)
-        yield Change(name, route, dropped, added)
+        if dropped or added:
+            yield Change(name, route, dropped, added)
 
 
 def _driven_legs(problem: Problem, route: Route) -> list[Leg]:

@@ -118,4 +118,4 @@ def docks(problem: Problem, terminal: int, period: int) -> float:
     """How many unloadings can be under way."""
     if period >= problem.periods and not problem.docks_after_horizon:
         return inf
-    return problem.capacity.item(terminal, min(max(period, 0), problem.periods - 1))
+    return problem.capacity.item(terminal, min(max(period, 0), problem.capacity.shape[1] - 1))

@@ -1,15 +1,15 @@
 """When one more load could be loaded or unloaded, by the opening hours and a plan's docks."""
 
-from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from dvap.problem import NO_LIMIT, Ints, Load, Opening, Problem
+from dvap.plan.fleet import dock_use, docks
+from dvap.problem import NO_LIMIT, Ints, Load, Opening, Problem, Route
 
 NEVER = 10 * NO_LIMIT
-Taken = Mapping[tuple[int, int], int]  # unloadings under way, by terminal and period
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,33 +30,51 @@ class Within:
                 yield max(opens, begin), min(closes, until)
 
 
+class Docks:
+    """What some routes leave free."""
+
+    def __init__(self, problem: Problem, routes: Iterable[Route] = ()) -> None:
+        self._problem = problem
+        self._busy: dict[int, Counter[int]] = defaultdict(Counter)
+        self.take(routes)
+
+    def take(self, routes: Iterable[Route]) -> None:
+        for (terminal, period), count in dock_use(self._problem, routes).items():
+            self._busy[terminal][period] += count
+
+    def admit(self, route: Route) -> bool:
+        return all(
+            self._busy[terminal][period] + count <= docks(self._problem, terminal, period)
+            for (terminal, period), count in dock_use(self._problem, [route]).items()
+        )
+
+    def free(self, terminal: int, length: int) -> list[tuple[int, int]] | None:
+        """The spans in which an unloading of `length` periods can begin. None: it always can."""
+        problem, busy = self._problem, self._busy[terminal]
+        full = set(np.flatnonzero(problem.capacity[terminal] < 1).tolist())
+        full |= {t for t, count in busy.items() if count + 1 > docks(problem, terminal, t)}
+        if not full:
+            return None
+        free, since = [], 0
+        for period in sorted(full):
+            if since <= period - length:
+                free.append((since, period - length))
+            since = period + 1
+        return [*free, (since, NEVER)] if docks(problem, terminal, NEVER) >= 1 else free
+
+
 def unloading_gates(
-    problem: Problem, loads: Sequence[Load], taken: Taken | None
+    problem: Problem, loads: Sequence[Load], taken: Docks | None
 ) -> list[Opening | None]:
     """When each load's unloading may begin. Without `taken`, docks do not count. None: always."""
     if taken is None:
         return [problem.terminals[load.destination].open for load in loads]
-    busy: dict[int, dict[int, int]] = defaultdict(dict)
-    for (terminal, period), count in taken.items():
-        busy[terminal][period] = count
     kinds = [(load.destination, max(load.unloading, 1)) for load in loads]
-    gates = {kind: _gate(problem, *kind, busy[kind[0]]) for kind in set(kinds)}
+    gates: dict[tuple[int, int], Opening | None] = {}
+    for terminal, length in set(kinds):
+        opening, free = problem.terminals[terminal].open, taken.free(terminal, length)
+        gates[terminal, length] = opening if free is None else Within(opening, free)
     return [gates[kind] for kind in kinds]
-
-
-def _gate(problem: Problem, terminal: int, length: int, busy: dict[int, int]) -> Opening | None:
-    docks, opening = problem.capacity[terminal], problem.terminals[terminal].open
-    later = docks[-1] if problem.docks_after_horizon else np.inf
-    full = set(np.flatnonzero(docks < 1).tolist())
-    full |= {t for t, count in busy.items() if count + 1 > (docks[t] if t < len(docks) else later)}
-    if not full:
-        return opening
-    free, since = [], 0
-    for period in sorted(full):
-        if since <= period - length:
-            free.append((since, period - length))
-        since = period + 1
-    return Within(opening, [*free, (since, NEVER)] if later >= 1 else free)
 
 
 def first_open(gate: Opening | None, period: int) -> int:
@@ -87,7 +105,8 @@ class Gates:
         if len(self._opens) == 1:
             return period
         asked = self._gate[load] * 2 * NEVER + np.minimum(period, NEVER)
-        return np.maximum(period, self._opens[np.searchsorted(self._closes, asked)])
+        first: Ints = np.maximum(period, self._opens[np.searchsorted(self._closes, asked)])
+        return first
 
 
 def _spans(gate: Opening, first: int, last: int) -> Iterator[tuple[int, int]]:

@@ -35,7 +35,8 @@ class LeastPauses:
     def from_start(self, truck: Ints, driving: Ints) -> Ints:
         """For the driver as the logbook has it."""
         tired = self._needed(truck, driving, driving + self._used[truck]) - self._paused[truck]
-        return np.maximum(tired, self.least(truck, driving))
+        pauses: Ints = np.maximum(tired, self.least(truck, driving))
+        return pauses
 
     def allow(self, truck: Ints, driving: Ints, work: Ints, last: Ints) -> Bools:
         """So much work, of which so much is driving, may be over by `last`."""

@@ -38,17 +38,16 @@ def out_of_reach(problem: Problem, reach: Reach, pools: Pools, loads: Sequence[L
 
 
 def _drives(problem: Problem, pools: Pools, loads: Sequence[Load]) -> dict[int, list[_Drive]]:
-    """By load, the quickest drive of each pool that could be the first there, in order."""
+    """By load, the quickest drive of each pool that is near or may be the first, in order."""
     tired = np.array([problem.groups[truck.group].hours is not None for truck in pools.trucks])
+    last = np.array([load.last for load in loads])
     drives: dict[int, list[_Drive]] = defaultdict(list)
     for load, ways in approaches(problem, pools, loads):
         quickest = np.r_[True, (np.diff(load) != 0) | (np.diff(ways.search) != 0)][: len(load)]
         sure = np.full(len(loads), problem.periods)
         np.minimum.at(sure, load[~tired[ways.search]], ways.time[~tired[ways.search]])
-        last = np.array([it.last for it in loads])[load]
-        rows = quickest & (
-            ways.time <= np.where(tired[ways.search], np.maximum(sure[load], last), sure[load])
-        )
+        near = tired[ways.search] & (ways.time <= last[load])
+        rows = quickest & (near | (ways.time <= sure[load]))
         columns = load[rows].tolist(), ways.time[rows].tolist(), ways.search[rows].tolist()
         for k, there, pool in zip(*columns, strict=True):
             drives[k].append(_Drive(there, pool))
@@ -106,16 +105,15 @@ def _afterwards(
     problem: Problem, pools: Pools, load: Load, drives: list[_Drive], deliverable: bool
 ) -> str:
     origin, there = problem.terminals[load.origin].id, load.destination
-    who = f"No truck that can be at {origin} {words.within(problem, load.first, load.last, load.origin)}"
+    window = words.within(problem, load.first, load.last, load.origin)
+    who = f"No truck that can be at {origin} {window}"
     tired = any(problem.groups[pools.trucks[drive.pool].group].hours for drive in drives)
     lawfully = " within its driver's hours" if tired else ""
     if deliverable:
         if not any(truck.last is not None for truck in pools.trucks):
             return f"{who} could carry it and still get to a terminal where it may end{lawfully}."
         return f"{who} could carry it and still be where it may end by its last time{lawfully}."
-    due = (
-        ""
-        if load.last_delivery is None
-        else f" by {words.when(problem, load.last_delivery, there)}"
+    last = load.last_delivery
+    due = "" if last is None else f" by {words.when(problem, last, there)}"
     )
     return f"{who} could unload it at {problem.terminals[there].id}{due}{lawfully}."

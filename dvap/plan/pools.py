@@ -22,13 +22,14 @@ class Pools:
         """[pool, load]"""
         group = np.array([truck.group for truck in self.trucks[pools]], int)
         plate = np.array([-1 if load.vehicle is None else load.vehicle for load in loads])
-        return carriers(problem, loads)[group] & ((plate < 0) | (plate == self.plates[pools, None]))
+        may: Bools = (plate < 0) | (plate == self.plates[pools, None])
+        return may & carriers(problem, loads)[group]
 
 
 def carriers(problem: Problem, loads: Sequence[Load]) -> Bools:
     """[group, load]: the group may both take the load and drive its lane."""
     origin, destination = np.array([(load.origin, load.destination) for load in loads]).T
-    may = np.array([group.allowed[origin, destination] for group in problem.groups], bool)
+    may: Bools = np.array([group.allowed[origin, destination] for group in problem.groups], bool)
     may = may.reshape(len(problem.groups), len(loads)) | (origin == destination)
     groups = np.arange(len(problem.groups))
     among = {key: np.isin(groups, list(key)) for key in {load.groups or () for load in loads}}
@@ -52,7 +53,8 @@ def pooled(
     """Stranded trucks do not count. A vehicle is alone if it is `apart`, or a load names it."""
     alone = {*apart, *(load.vehicle for load in loads)} - {None}
     numbers: dict[object, int] = {}
-    trucks, plates, rows = [], [], []
+    trucks: list[Vehicle] = []
+    plates, rows = [], []
     saved = reach.home_costs([truck for _, truck in starts]).tolist()
     for (vehicle, truck), home in zip(starts, saved, strict=True):
         if home == np.inf:
@@ -73,8 +75,7 @@ def pooled(
         for g, group in enumerate(problem.groups)
         if hires and group.hire_cost is not None and group.max_hires != 0
     }
-    hired = Ways.everywhere(
-        range(len(trucks), len(trucks) + len(prices)), origins, [*prices.values()]
-    )
+    searches = range(len(trucks), len(trucks) + len(prices))
+    hired = Ways.everywhere(searches, origins, list(prices.values()))
     trucks += [Vehicle("", g, terminal=0, period=0) for g in prices]
     return Pools(trucks, np.array(plates + [-1] * len(prices), int), Ways.joined([driven, hired]))

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dvap.plan.errands import Errand, first_loading, loading_on
-from dvap.plan.gates import Gates, Taken, unloading_gates
+from dvap.plan.gates import Docks, Gates, unloading_gates
 from dvap.plan.least_pauses import LeastPauses
 from dvap.plan.pools import Pools
 from dvap.plan.reach import Reach, in_time, last_period
@@ -42,7 +42,7 @@ def gains(
     reach: Reach | None,
     pools: Pools,
     loads: Sequence[Load],
-    taken: Taken | None = None,
+    taken: Docks | None = None,
 ) -> list[float]:
     """Of the best truck and time for each load, against leaving it; -inf: no truck can carry it.
 
@@ -74,7 +74,7 @@ class _Weigher:
         reach: Reach | None,
         pools: Pools,
         loads: Sequence[Load],
-        taken: Taken | None,
+        taken: Docks | None,
     ) -> None:
         self._problem, self._reach, self._pools, self._loads = problem, reach, pools, loads
         self.best = np.full(len(loads), -np.inf)
@@ -89,9 +89,8 @@ class _Weigher:
         doors = [problem.terminals[load.origin].open for load in loads]
         self._loading = Gates(doors, ((load.first, load.last) for load in loads))
         latest = np.maximum(facts.last + facts.loading + facts.driving + 1, facts.first_delivery)
-        self._unloading = Gates(
-            self._docks, zip(facts.first.tolist(), latest.tolist(), strict=True)
-        )
+        ranges = zip(facts.first.tolist(), latest.tolist(), strict=True)
+        self._unloading = Gates(self._docks, ranges)
 
     def weigh(self, some: Approaches) -> None:
         trips = self._trips(some)
@@ -144,10 +143,9 @@ class _Weigher:
         load, pool = load[row], out.search[row]
         driving = driven[row] + facts.driving[load] + home.time
         work = driving + facts.loading[load] + facts.unloading[load]
-        fits = in_time(
-            self._problem, home, free[row], self._last[pool] - pauses.least(pool, home.time)
-        )
-        fits &= pauses.allow(pool, driving, work, self._last[pool])
+        last = self._last[pool]
+        fits = in_time(self._problem, home, free[row], last - pauses.least(pool, home.time))
+        fits &= pauses.allow(pool, driving, work, last)
         return _Trips(load[fits], out[row[fits]], home[fits], loading[row[fits]])
 
     def _homeward(self, reach: Reach, pool: Ints, terminal: Ints) -> tuple[Ints, Ways]:

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from math import inf
 from typing import NamedTuple
 
-from dvap.plan.fleet import dock_use, left_over, vehicle_of
+from dvap.plan.fleet import left_over, vehicle_of
+from dvap.plan.gates import Docks
 from dvap.plan.obstacles import Reason, Why, obstacle
 from dvap.plan.out_of_reach import out_of_reach
 from dvap.plan.pools import Pools, Start, carriers, pooled
@@ -91,7 +92,7 @@ class Reasons:
         problem, reach = self._problem, self._reach
         limited = {j for j in {it.destination for it in loads} if problem.capacity[j].min() < inf}
         docked = [load for load in loads if load.destination in limited]
-        taken = dock_use(problem, plan) if docked else None
+        taken = Docks(problem, plan) if docked else None
         alone = {load: self._alone[load] for load in loads}
         with_dock = dict(alone)
         if docked:

@@ -1,84 +1,147 @@
-"""What is left to decide once the legs that have left are fixed, as a problem of its own."""
+"""What is left to decide once the legs that have begun are fixed, as a problem of its own."""
 
 from collections import Counter, defaultdict
+from collections.abc import Iterator
 from dataclasses import replace
 
+import numpy as np
+
 from dvap.plan.figures import breakdown, net_cost
-from dvap.plan.fleet import Fleet, carried, name_routes, past_routes, trucks_in_service, unloadings
-from dvap.problem import Earlier, Group, Load, Move, Plan, Problem, Route, money
+from dvap.plan.fleet import (
+    Fleet,
+    carried,
+    dock_use,
+    docks,
+    may_end,
+    name_routes,
+    past_routes,
+    trucks_in_service,
+    vehicle_of,
+)
+from dvap.plan.held import Held, held_loads
+from dvap.plan.mending import GONE, mended
+from dvap.problem import Earlier, Floats, Group, Load, Move, Plan, Problem, Route, Vehicle, money
 
 
 class Remainder:
     """`problem` has the same terminals, periods and groups as the whole, but its own trucks and
-    loads. The whole week's net cost is that of its plan, plus `settled`.
+    loads. The whole week's net cost with its change cost is that of its plan, plus `settled`.
 
-    `keep` is the earlier plan from here on. `doomed` says that a truck can make no more moves and
-    is not where it must end, which the search cannot know.
+    `keep` is what can still be driven of the earlier plan. `doomed` says that a truck can make no
+    more moves and is not where it must end, which the search cannot know. `most_change_cost` is
+    what a plan pays that changes every load.
     """
 
     def __init__(self, whole: Problem, earlier: Earlier) -> None:
         self._whole, self._earlier, self._past = whole, earlier, past_routes(whole)
         in_service = trucks_in_service(whole, self._past)
-        trucks = tuple(truck for truck in in_service if truck.period < whole.periods)
+        trucks = tuple(_truck(truck) for truck in in_service if truck.period < whole.periods)
         self.doomed = any(
-            truck.period >= whole.periods and not whole.groups[truck.group].may_end[truck.terminal]
+            truck.period >= whole.periods and not may_end(whole, truck, truck.terminal)
             for truck in in_service
         )
         self._trucks = {truck.id: k for k, truck in enumerate(trucks)}
-        gone = carried(self._past.values())
-        self._loads = [k for k, load in enumerate(whole.loads) if gone[k] < load.count]
-        loads = tuple(self._load(whole.loads[k], gone[k]) for k in self._loads)
-        capacity = whole.capacity.copy()
-        for slot, arrivals in unloadings(whole, self._past.values()).items():
-            capacity[slot] -= arrivals
+        held = held_loads(whole, earlier) if earlier.change_cost else {}
+        self.most_change_cost = earlier.change_cost * sum(it.total() for it in held.values())
+        records = list(self._records(held))
+        self._loads = [k for k, _ in records]
         hires = Counter(route.group for route in self._past.values() if route.vehicle is None)
-        groups = tuple(_less_hires(group, hires[g]) for g, group in enumerate(whole.groups))
         self.problem = replace(
-            whole, capacity=capacity, groups=groups, vehicles=trucks, loads=loads, earlier=None
+            whole,
+            capacity=self._capacity(),
+            groups=tuple(_less_hires(group, hires[g]) for g, group in enumerate(whole.groups)),
+            vehicles=trucks,
+            loads=tuple(load for _, load in records),
+            earlier=None,
         )
         so_far = breakdown(whole, self._past.values())
-        self.settled = net_cost(replace(so_far, unserved_penalty=0.0))
-        self.keep = self._keep()
+        lost = sum(
+            count
+            for holders in held.values()
+            for name, count in holders.items()
+            if name is not None and name not in self._trucks
+        )
+        self.settled = net_cost(replace(so_far, unserved_penalty=0.0)) + earlier.change_cost * lost
+        self.keep = mended(self.problem, self._routes_ahead())
 
-    def _load(self, load: Load, gone: int) -> Load:
-        rest, period = replace(load, count=load.count - gone), self._earlier.period
+    def _capacity(self) -> Floats:
+        """Less the docks that the legs under way will take."""
+        whole = self._whole
+        taken = {
+            (terminal, period): count
+            for (terminal, period), count in dock_use(whole, self._past.values()).items()
+            if period >= self._earlier.period and docks(whole, terminal, period) < np.inf
+        }
+        if not taken:
+            return whole.capacity
+        width = whole.periods
+        if whole.docks_after_horizon:  # the last column goes on for ever, so nothing may take it
+            width = max(width, 2 + max(period for _, period in taken))
+        capacity: Floats = np.pad(whole.capacity, ((0, 0), (0, width - whole.periods)), "edge")
+        for slot, count in taken.items():
+            capacity[slot] -= count
+        return capacity
+
+    def _records(self, held: Held) -> Iterator[tuple[int, Load]]:
+        """The loads that are left, each after its position in the whole problem."""
+        gone, price = carried(self._past.values()), self._earlier.change_cost
+        for k, load in enumerate(self._whole.loads):
+            if not (left := load.count - gone[k]):
+                continue
+            rest = self._load(load)
+            for name, count in held.get(k, Counter()).items():
+                if name is None:
+                    penalty = rest.unserved_penalty + price
+                    yield k, replace(rest, count=count, unserved_penalty=penalty)
+                elif name in self._trucks:
+                    one = replace(rest, count=1, holder=self._trucks[name], change_cost=price)
+                    yield from ((k, replace(one)) for _ in range(count))
+                else:
+                    continue  # its truck can make no more moves, so the change is `settled`
+                left -= count
+            if left:
+                yield k, replace(rest, count=left)
+
+    def _load(self, load: Load) -> Load:
+        period = self._earlier.period
         if self._whole.model.hiring and load.first < period:
             # No truck at hand is free before `period`, but a hire would be. So the window is cut,
             # and the waiting so far is charged as a loss: the models that hire have no profit.
-            rest = replace(rest, first=period, profit=-money.waiting_cost(load, period))
+            load = replace(load, first=period, profit=-money.waiting_cost(load, period))
         if load.vehicle is None:
-            return rest
+            return load
         plate = self._whole.vehicles[load.vehicle].id
         if plate in self._trucks:
-            return replace(rest, vehicle=self._trucks[plate])
-        return replace(rest, vehicle=None, absent_vehicle=plate, groups=frozenset())
+            return replace(load, vehicle=self._trucks[plate])
+        return replace(load, vehicle=None, absent_vehicle=plate, groups=frozenset())
 
-    def _keep(self) -> Plan:
+    def _routes_ahead(self) -> Fleet:
+        """The earlier plan from here on, in the terms of `problem`, whether it is legal or not."""
         problem, routes = self.problem, self._earlier.routes
         # By its lane too, since a load may have been withdrawn and another added under its id.
-        loads: dict[tuple[int | None, int, int], int] = {
-            (k, load.origin, load.destination): n
-            for n, (k, load) in enumerate(zip(self._loads, problem.loads, strict=True))
+        stock: dict[tuple[int | None, int, int, int | None], list[int]] = defaultdict(list)
+        for n, (k, load) in enumerate(zip(self._loads, problem.loads, strict=True)):
+            stock[k, load.origin, load.destination, load.holder] += [n] * load.count
+
+        def ahead(name: str) -> Iterator[Move]:
+            for move in routes[name].moves if name in routes else ():
+                if move.period < self._earlier.period:
+                    continue
+                if move.load is None and (name, move.period) not in self._earlier.withdrawn:
+                    yield move
+                    continue
+                lane = move.load, move.origin, move.destination
+                records = stock[*lane, self._trucks.get(name)] or stock[*lane, None]
+                yield replace(move, load=records.pop(0) if records else GONE)
+
+        fleet = {
+            truck.id: Route(k, truck.group, truck.terminal, truck.period, tuple(ahead(truck.id)))
+            for k, truck in enumerate(problem.vehicles)
         }
-
-        def ahead(route: Route) -> tuple[Move, ...]:
-            allowed = problem.groups[route.group].allowed
-            return tuple(
-                replace(move, load=loads.get((move.load, move.origin, move.destination)))
-                for move in route.moves
-                if self._earlier.period <= move.period < problem.periods
-                and allowed[move.origin, move.destination]
-            )
-
-        keep = []
-        for k, truck in enumerate(problem.vehicles):
-            moves = ahead(routes[truck.id]) if truck.id in routes else ()
-            if truck.id in routes or problem.groups[truck.group].may_end[truck.terminal]:
-                keep.append(Route(k, truck.group, truck.terminal, truck.period, moves))
-        for route in self._planned_hires().values():
-            if moves := ahead(route):
-                keep.append(replace(route, moves=moves))
-        return tuple(keep)
+        for name, route in self._planned_hires().items():
+            if moves := tuple(ahead(name)):
+                fleet[name] = replace(route, moves=moves)
+        return fleet
 
     def _planned_hires(self) -> Fleet:
         return {name: r for name, r in self._earlier.routes.items() if name not in self._past}
@@ -103,8 +166,8 @@ class Remainder:
         return {*self._past, *self._earlier.routes}
 
     def _may_stay(self, name: str, route: Route) -> bool:
-        home = self._whole.groups[route.group].may_end[route.terminal]
-        return name in self._earlier.out_of_service or (name not in self._trucks and bool(home))
+        home = may_end(self._whole, vehicle_of(self._whole, route), route.terminal)
+        return name in self._earlier.out_of_service or (name not in self._trucks and home)
 
     def _whole_move(self, move: Move) -> Move:
         return move if move.load is None else replace(move, load=self._loads[move.load])
@@ -112,15 +175,15 @@ class Remainder:
     def _renamed(self, hires: Fleet) -> Fleet:
         """Give each new hire the id of the planned one that it is most like, if any."""
         planned = self._planned_hires()
-        drivers: dict[tuple[int, Move], list[str]] = defaultdict(list)
+        drivers: dict[object, list[str]] = defaultdict(list)
         for name, route in planned.items():
             for move in route.moves:
-                drivers[route.group, move].append(name)
+                drivers[route.group, _essence(move)].append(name)
         pairs = [
-            (route != planned[old], -shared, new, old)
+            (len(route.moves) + len(planned[old].moves) > 2 * shared, -shared, new, old)
             for new, route in hires.items()
             for old, shared in Counter(
-                old for move in route.moves for old in drivers[route.group, move]
+                old for move in route.moves for old in drivers[route.group, _essence(move)]
             ).items()
         ]
         fleet, fresh = {}, dict(hires)
@@ -132,3 +195,13 @@ class Remainder:
 
 def _less_hires(group: Group, made: int) -> Group:
     return group if group.max_hires is None else replace(group, max_hires=group.max_hires - made)
+
+
+def _truck(truck: Vehicle) -> Vehicle:
+    """One that is held up past its last time can only stay where it is."""
+    late = truck.last is not None and truck.last < truck.period
+    return replace(truck, last=truck.period) if late else truck
+
+
+def _essence(move: Move) -> tuple[int | None, ...]:
+    return move.period, move.origin, move.destination, move.load

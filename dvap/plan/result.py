@@ -6,6 +6,7 @@ from dvap.plan.changes import Change, changes
 from dvap.plan.check import Checked
 from dvap.plan.figures import Breakdown, Kpis, kpis
 from dvap.plan.flows import Flows, flows
+from dvap.plan.held import loads_changed
 from dvap.plan.legs import Itinerary, itineraries
 from dvap.plan.reasons import Unserved
 from dvap.plan.verdict import StopReason, Verdict
@@ -34,7 +35,8 @@ class Result:
     flows: Flows | None  # None: not asked for
     unserved: tuple[Unserved, ...]
     stranded: tuple[Vehicle, ...]
-    changes: tuple[Change, ...]  # of a re-plan
+    changes: tuple[Change, ...]  # of a re-plan, as is the next
+    loads_changed: int | None
     marginal_values: MarginalValues | None
 
 
@@ -62,5 +64,6 @@ def build_result(
         unserved=unserved,
         stranded=plan.stranded if plan else (),
         changes=tuple(changes(problem, earlier, plan.fleet)) if plan and earlier else (),
+        loads_changed=loads_changed(problem, earlier, plan.fleet) if plan and earlier else None,
         marginal_values=marginal_values,
     )

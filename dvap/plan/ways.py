@@ -145,11 +145,11 @@ class _Rivals:
     def __init__(self, found: Ways, searches: int, terminals: int) -> None:
         self._found = found
         cells = found.search * terminals + found.terminal
-        self._rows = np.full((2, searches * terminals), -1, np.int32)
+        rows = np.full((2, searches * terminals), -1, np.int32)
         by_cost = np.argsort(-found.cost, kind="stable")
-        self._rows[0, cells[::-1]] = np.arange(len(found))[::-1]
-        self._rows[1, cells[by_cost]] = by_cost
-        self._rows = self._rows.reshape(2, searches, terminals)
+        rows[0, cells[::-1]] = np.arange(len(found))[::-1]
+        rows[1, cells[by_cost]] = by_cost
+        self._rows = rows.reshape(2, searches, terminals)
         self._cost = np.r_[found.cost, np.inf]
 
     def beat(

@@ -124,7 +124,9 @@ class Problem:
     periods: int
     terminals: tuple[Terminal, ...]
     travel: Lanes  # in periods; 0 on the diagonal and where there is no lane
-    capacity: Floats  # [terminal, period] in unloadings under way; inf: no limit. Read-only
+    # [terminal, period] in unloadings under way; inf: no limit. Read-only. In what remains of a
+    # re-plan with `docks_after_horizon` it may have more periods than the horizon.
+    capacity: Floats
     groups: tuple[Group, ...]
     vehicles: tuple[Vehicle, ...]
     loads: tuple[Load, ...]

@@ -29,7 +29,8 @@ def earnings(group: Group, load: Load, move: Move) -> float:
 
 def earnings_table(problem: Problem, loads: Sequence[Load]) -> Floats:
     """[group, load]: the `earnings` of each load on its own lane."""
-    lanes = tuple(np.array([(it.origin, it.destination) for it in loads], int).reshape(-1, 2).T)
+    ends = np.array([(it.origin, it.destination) for it in loads], int).reshape(-1, 2)
+    lanes = ends[:, 0], ends[:, 1]
     own = np.array([(it.profit, it.price, it.probability) for it in loads], float).reshape(-1, 3)
     profit, price, probability = own.T  # NaN: not given
     table = np.empty((len(problem.groups), len(loads)))

@@ -41,3 +41,4 @@ class Earlier:
     withdrawn: dict[tuple[str, int], str]  # (truck, period of departure) -> the load's id
     delays: dict[str, int]  # the first period in which a truck can leave again
     out_of_service: frozenset[str]
+    change_cost: float = 0.0  # of each load that moves to another truck or is dropped

@@ -28,7 +28,7 @@ class BestSoFar:
         before = self.result and self.result["status"]
         own = self._own = result or self._own
         if self._earlier and _beats(self._earlier, own):
-            bounds = self._earlier["bound"], progress["bound"]
+            bounds = self._earlier["bound"], _restated(progress["bound"], own, self._earlier)
             latest = {key: own[key] for key in ("stats", "marginal_values") if own and key in own}
             self.result = self._bounded(self._earlier | latest, *bounds)
         else:
@@ -72,6 +72,16 @@ def _maximises(result: Json) -> bool:
     return bool(result["sense"] == "max")
 
 
+def _change_cost(result: Json | None) -> float:
+    return (result or {}).get("change_cost") or 0.0
+
+
+def _restated(bound: float | None, given_for: Json | None, result: Json) -> float | None:
+    """A re-plan's bound is on plans with no more changes than the one that it is given for."""
+    more = _change_cost(result) - _change_cost(given_for)
+    return None if bound is None else bound - as_cost(more, _maximises(result))
+
+
 def _beats(earlier: Json, result: Json | None) -> bool:
     return result is None or _rank(earlier) < _rank(result)
 
@@ -79,7 +89,7 @@ def _beats(earlier: Json, result: Json | None) -> bool:
 def _rank(result: Json) -> tuple[int, float]:
     """Less is better: a plan by its cost, then one that omits the fewest required loads."""
     if result["objective"] is not None:
-        return 0, as_cost(result["objective"], _maximises(result))
+        return 0, as_cost(result["objective"], _maximises(result)) + _change_cost(result)
     if result["status"] == "infeasible":
         return 1, sum(load["count"] for load in result["unserved"] if load["required"])
     return 2, 0

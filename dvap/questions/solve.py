@@ -9,6 +9,7 @@ from dvap.documents.writer import write_result
 from dvap.plan.check import Checked, check
 from dvap.plan.fitting import Fitter
 from dvap.plan.fleet import name_routes
+from dvap.plan.held import change_cost
 from dvap.plan.reach import Reach
 from dvap.plan.reasons import Proof, Reasons, Unserved
 from dvap.plan.remainder import Remainder
@@ -129,7 +130,12 @@ class _Run:
         self._last = outcome
         bound = outcome.bound
         if rest and bound is not None:
-            bound += rest.settled
+            # The search bounds the cost with its changes. Less this plan's, that bounds the cost
+            # of every plan with no more changes.
+            changes = (
+                change_cost(problem, self._plan.fleet) if self._plan else rest.most_change_cost
+            )
+            bound += rest.settled - changes
         parts = self._plan.breakdown if self._plan else None
         return judge(problem, parts, bound, outcome.infeasible)
 

@@ -1,0 +1,70 @@
+"""When the legs of an earlier plan unload and pause, where the rules of the road leave a choice."""
+
+from bisect import bisect_right
+from collections.abc import Sequence
+from dataclasses import replace
+
+from dvap.plan.fleet import route_before
+from dvap.plan.schedule import Trip, fit
+from dvap.problem import Json, Move, Problem, Route, timing
+
+
+def with_times(problem: Problem, route: Route, itinerary: Json, period: int) -> Route:
+    """`route` is `itinerary` as read so far, with only the periods in which its legs begin.
+
+    What the itinerary does not say is fitted: for all its legs, or else for those before `period`.
+    """
+    hours = problem.groups[route.group].hours
+    waits = [
+        move.load is not None and timing.may_wait(problem, route.group, problem.loads[move.load])
+        for move in route.moves
+    ]
+    if hours is None and not any(waits):
+        return route
+    arrivals = _arrivals(itinerary)
+    moves = [
+        replace(move, unloading=arrivals.get(move.period)) if may_wait else move
+        for move, may_wait in zip(route.moves, waits, strict=True)
+    ]
+    route = replace(route, moves=tuple(moves))
+    if "activities" in itinerary:
+        return _with_spells(problem, route, itinerary["activities"]) if hours else route
+    for part in (route, route_before(route, period)):
+        trips = [Trip(m.origin, m.destination, m.load, m.period, m.unloading) for m in part.moves]
+        drivable = all(_drivable(problem, trip) for trip in trips)
+        if drivable and (fitted := fit(problem, route, trips)):
+            return replace(route, moves=fitted.moves + route.moves[len(trips) :])
+    return route
+
+
+def _drivable(problem: Problem, trip: Trip) -> bool:
+    return trip.load is not None or timing.has_lane(problem, trip.origin, trip.destination)
+
+
+def _arrivals(itinerary: Json) -> dict[int, int]:
+    """By the period in which the leg begins."""
+    return {
+        leg["period"] - 1: leg["arrival"] - 1
+        for leg in itinerary["legs"]
+        if "load_id" in leg and "period" in leg and "arrival" in leg
+    }
+
+
+def _with_spells(problem: Problem, route: Route, activities: Sequence[Json]) -> Route:
+    """A spell of driving belongs to the last leg that began by then."""
+    starts = [move.period for move in route.moves]
+    spells: list[list[tuple[int, int]]] = [[] for _ in starts]
+    for first, until in sorted(
+        (it["period"] - 1, it["until"] - 1) for it in activities if it["kind"] == "drive"
+    ):
+        if leg := bisect_right(starts, first):
+            spells[leg - 1].append((first, until))
+    moves = (_driven(problem, *pair) for pair in zip(route.moves, spells, strict=True))
+    return replace(route, moves=tuple(moves))
+
+
+def _driven(problem: Problem, move: Move, spells: list[tuple[int, int]]) -> Move:
+    in_one_go = [
+        (it.period, it.until) for it in timing.work_of(problem, move) if it.kind == "drive"
+    ]
+    return move if spells == in_one_go else replace(move, spells=tuple(spells))
