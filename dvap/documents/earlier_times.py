@@ -64,7 +64,6 @@ def _with_spells(problem: Problem, route: Route, activities: Sequence[Json]) -> 
 
 
 def _driven(problem: Problem, move: Move, spells: list[tuple[int, int]]) -> Move:
-    in_one_go = [
-        (it.period, it.until) for it in timing.work_of(problem, move) if it.kind == "drive"
-    ]
+    work = timing.work_of(problem, move)
+    in_one_go = [(it.period, it.until) for it in work if it.kind == "drive"]
     return move if spells == in_one_go else replace(move, spells=tuple(spells))

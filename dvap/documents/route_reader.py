@@ -3,9 +3,11 @@
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 
+from dvap.documents.earlier_times import with_times
 from dvap.documents.faults import MAX_FAULTS, pointer, refuse, shown, unknown
+from dvap.documents.times import UnclearTime, in_zone
 from dvap.errors import Fault
-from dvap.plan.fleet import Fleet, past_routes
+from dvap.plan.fleet import Fleet, past_routes, route_before
 from dvap.plan.rules import Breach, breaches
 from dvap.problem import Earlier, Json, Move, Problem, Route, timing
 
@@ -43,8 +45,11 @@ class RouteReader:
             return None
         return self._places[breach.vehicle][breach.move]
 
-    def period(self, at: str, record: Json) -> int:
-        """A record's `period`, or its `time` rounded up. Only a time may be after the horizon."""
+    def period(self, at: str, record: Json, terminal: int | None = None) -> int:
+        """A record's `period`, or its `time` rounded up. Only a time may be after the horizon.
+
+        One without an offset is read on the clocks of the terminal, or else of the horizon.
+        """
         clock, periods = self._problem.clock, self._problem.periods
         if "period" in record:
             if record["period"] > periods:
@@ -56,7 +61,11 @@ class RouteReader:
         elif record["time"].tzinfo and not clock.start.tzinfo:
             self.fault(at, "time", "has a UTC offset, so horizon.start needs one too")
         else:
-            return timing.first_period_from(clock, record["time"])
+            zone = clock.zone if terminal is None else self._problem.terminals[terminal].zone
+            try:
+                return timing.first_period_from(clock, in_zone(record["time"], zone))
+            except UnclearTime as error:
+                self.fault(at, "time", str(error))
         return 0
 
     def add(self, truck: Placed, legs: Sequence[Placed]) -> None:
@@ -65,7 +74,7 @@ class RouteReader:
         group = self._find(at, record, "group", "group")
         read = [(move, where) for where, leg in legs if (move := self._move(name, where, leg))]
         read.sort(key=lambda pair: pair[0].period)
-        driven = [pair for pair in read if pair[0].origin != pair[0].destination]
+        driven = [(move, where) for move, where in read if not self._is_hold(name, move)]
         self._places[name] = [where for _, where in driven]
         moves = tuple(move for move, _ in driven)
         if name in self.fleet:
@@ -86,6 +95,15 @@ class RouteReader:
                 self.fault(at, "group", detail)
             self.fleet[name] = Route(vehicle, own.group, own.terminal, own.period, moves)
 
+    def _is_hold(self, name: str, move: Move) -> bool:
+        loaded = move.load is not None or (name, move.period) in self.withdrawn
+        return move.origin == move.destination and not loaded
+
+    def _origin(self, leg: Json) -> int | None:
+        if (load := self._ids["load"].get(leg.get("load", ""))) is not None and "from" not in leg:
+            return self._problem.loads[load].origin
+        return self._ids["terminal"].get(leg.get("from", ""))
+
     def _find(self, at: str, record: Json, key: str, kind: str) -> int | None:
         found = self._ids[kind].get(record.get(key, ""))
         if found is None and key in record:
@@ -95,7 +113,7 @@ class RouteReader:
     def _move(self, name: str, at: str, leg: Json) -> Move | None:
         """A hold is a move to where the truck is."""
         leg = {{"origin": "from", "load_id": "load"}.get(k, k): v for k, v in leg.items()}
-        before, period = len(self.faults), self.period(at, leg)
+        before, period = len(self.faults), self.period(at, leg, self._origin(leg))
         kind = leg.get("kind", "loaded" if "load" in leg else "empty")
         if (kind == "loaded") != ("load" in leg):
             self.fault(
@@ -115,7 +133,8 @@ class RouteReader:
                 self.fault(at, key, "is required on a leg without a load")
         if origin is None or destination is None or len(self.faults) > before:
             return None
-        if (origin == destination) != (kind == "hold"):
+        local = kind == "loaded" and (load is None or lane.origin == lane.destination)
+        if not local and (origin == destination) != (kind == "hold"):
             rule = (
                 "be where a hold begins" if kind == "hold" else "differ from where the leg begins"
             )
@@ -136,8 +155,16 @@ class RouteReader:
             if name in delays or name in out:
                 detail = "has another delay too" if name in delays else "is also out of service"
                 self.fault(where, "vehicle", f"{shown(name)} {detail}")
-            delays[name] = self.period(where, delay)
+            delays[name] = self.period(where, delay, self._bound_for(name, period))
         return delays, out
+
+    def _bound_for(self, name: str, period: int) -> int | None:
+        """Where the legs that begin before `period` leave a truck."""
+        if name in self.fleet:
+            route = route_before(self.fleet[name], period)
+            return route.moves[-1].destination if route.moves else route.terminal
+        vehicle = self._ids["truck"].get(name)
+        return None if vehicle is None else self._problem.vehicles[vehicle].terminal
 
     def _at_hand(self, at: str, key: object, name: str, trucks: Collection[str]) -> None:
         if name not in trucks and name in self.fleet:
@@ -165,6 +192,13 @@ def read_earlier(problem: Problem, data: Json) -> Problem:
         reader.add((where, itinerary), legs)
     delays, out = reader.setbacks(at, data, period)
     refuse(reader.faults)
-    problem = replace(problem, earlier=Earlier(period, reader.fleet, reader.withdrawn, delays, out))
+    written = {itinerary["vehicle"]: itinerary for itinerary in data["itineraries"]}
+    routes = {
+        name: with_times(problem, route, written[name], period)
+        for name, route in reader.fleet.items()
+    }
+    price = data.get("change_cost", 0.0)
+    earlier = Earlier(period, routes, reader.withdrawn, delays, out, price)
+    problem = replace(problem, earlier=earlier)
     refuse(reader.impossible(problem, at))
     return problem

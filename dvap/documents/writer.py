@@ -10,6 +10,7 @@ import numpy as np
 from dvap.plan import words
 from dvap.plan.activities import Activity, activities
 from dvap.plan.changes import Change
+from dvap.plan.figures import tidy
 from dvap.plan.fleet import vehicle_of
 from dvap.plan.flows import Driving, Flows, Standing, Waiting
 from dvap.plan.legs import Itinerary, Leg
@@ -43,6 +44,9 @@ def write_result(result: Result) -> Json:
         del document["flows"]
     if problem.earlier:
         document["changes"] = [write.change(change) for change in result.changes]
+        document["loads_changed"] = changed = result.loads_changed
+        price = problem.earlier.change_cost
+        document["change_cost"] = None if changed is None else tidy(changed * price)
     if problem.options.marginal_values:
         values = result.marginal_values
         document["marginal_values"] = _marginal_values(problem, values) if values else None

@@ -1,7 +1,8 @@
-"""What can still be driven of an earlier plan: each route as it was, or else as nearly as it can."""
+"""What can still be driven of an earlier plan: each route as it was, or else mended."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import pairwise
 
 from dvap.plan.fleet import Fleet, may_end, vehicle_of
 from dvap.plan.gates import Docks
@@ -80,7 +81,8 @@ class _Mender:
                 return None
             done = min(chosen)
             start = replace(start, terminal=moves[done].origin, period=moves[done].period)
-        here, trips = start.terminal, []
+        here = start.terminal
+        trips: list[Trip] = []
         for k, on_time in chosen.items():
             trips += self._empty(here, moves[done:k], moves[k].origin)
             trips.append(self._loaded(moves[k], on_time))
@@ -104,7 +106,7 @@ class _Mender:
         needless = any(move.load is not None for move in moves)
         if here == there or (needless and self._may_drive(here, there)):
             stops = [here, there]
-        return (Trip(a, b) for a, b in zip(stops, stops[1:], strict=False) if a != b)
+        return (Trip(a, b) for a, b in pairwise(stops) if a != b)
 
     def _loaded(self, move: Move, on_time: bool) -> Trip:
         assert move.load is not None

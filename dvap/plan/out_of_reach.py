@@ -115,5 +115,4 @@ def _afterwards(
         return f"{who} could carry it and still be where it may end by its last time{lawfully}."
     last = load.last_delivery
     due = "" if last is None else f" by {words.when(problem, last, there)}"
-    )
     return f"{who} could unload it at {problem.terminals[there].id}{due}{lawfully}."

@@ -23,14 +23,15 @@ class Pools:
         group = np.array([truck.group for truck in self.trucks[pools]], int)
         plate = np.array([-1 if load.vehicle is None else load.vehicle for load in loads])
         may: Bools = (plate < 0) | (plate == self.plates[pools, None])
-        return may & carriers(problem, loads)[group]
+        may &= carriers(problem, loads)[group]
+        return may
 
 
 def carriers(problem: Problem, loads: Sequence[Load]) -> Bools:
     """[group, load]: the group may both take the load and drive its lane."""
     origin, destination = np.array([(load.origin, load.destination) for load in loads]).T
-    may: Bools = np.array([group.allowed[origin, destination] for group in problem.groups], bool)
-    may = may.reshape(len(problem.groups), len(loads)) | (origin == destination)
+    lanes = np.array([group.allowed[origin, destination] for group in problem.groups], bool)
+    may: Bools = lanes.reshape(len(problem.groups), len(loads)) | (origin == destination)
     groups = np.arange(len(problem.groups))
     among = {key: np.isin(groups, list(key)) for key in {load.groups or () for load in loads}}
     for k, load in enumerate(loads):

@@ -8,6 +8,8 @@ from collections.abc import Iterator
 from datetime import datetime, timedelta
 from typing import Literal, NamedTuple
 
+import numpy as np
+
 from dvap.problem.arrays import Ints
 from dvap.problem.instance import Clock, Load, Problem
 from dvap.problem.routes import Move, Route

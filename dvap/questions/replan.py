@@ -6,7 +6,9 @@ from typing import Any
 from dvap.documents import read_problem
 from dvap.documents.faults import refuse, within
 from dvap.documents.route_reader import RouteReader
+from dvap.documents.schemas.legs import TRUCK
 from dvap.documents.schemas.questions import ReplanSchema
+from dvap.documents.schemas.records import blank
 from dvap.errors import Fault, InvalidInstance
 from dvap.problem import Earlier, Json, Problem
 from dvap.questions.draft import Draft
@@ -32,6 +34,9 @@ def replan_instance(instance: Json, result: Json, changes: Any) -> Json:
     reader.fleet = earlier.routes
     delays, out = reader.setbacks("#", data, earlier.period)
     draft.faults += reader.faults
+    plan["itineraries"] = [_needed(problem, earlier, truck) for truck in plan["itineraries"]]
+    if "change_cost" in data:
+        plan["change_cost"] = data["change_cost"]
     draft.document["earlier_plan"] = plan | _setbacks(
         before, replace(earlier, delays=delays, out_of_service=out)
     )
@@ -58,6 +63,19 @@ def _itineraries(result: Any) -> Any:
     if result.get("status") == "no_solution":
         refuse([Fault("#/result", "has no plan to start from: its status is no_solution")])
     return result["itineraries"]
+
+
+def _needed(problem: Problem, earlier: Earlier, itinerary: Json) -> Json:
+    """Of the activities, only the driving under drivers' hours says more than the legs."""
+    needed = {k: v for k, v in itinerary.items() if k not in ("activities", "metadata")}
+    route = earlier.routes.get(TRUCK.read(itinerary["vehicle"]))
+    if route and problem.groups[route.group].hours and not blank(itinerary.get("activities")):
+        needed["activities"] = [
+            {key: activity[key] for key in ("kind", "period", "until", "leg")}
+            for activity in itinerary["activities"]
+            if activity["kind"].strip().lower() == "drive"
+        ]
+    return needed
 
 
 def _with_plan(instance: Json, plan: Json) -> Problem:

@@ -132,9 +132,8 @@ class _Run:
         if rest and bound is not None:
             # The search bounds the cost with its changes. Less this plan's, that bounds the cost
             # of every plan with no more changes.
-            changes = (
-                change_cost(problem, self._plan.fleet) if self._plan else rest.most_change_cost
-            )
+            checked = self._plan
+            changes = change_cost(problem, checked.fleet) if checked else rest.most_change_cost
             bound += rest.settled - changes
         parts = self._plan.breakdown if self._plan else None
         return judge(problem, parts, bound, outcome.infeasible)

@@ -10,7 +10,7 @@ import pytest
 import dvap
 from harness import textbook
 from harness.random_instances import random_instance
-from tests.support.cases import CLOCK, docks, group, load, truck, week
+from tests.support.cases import CLOCK, docks, group, legs_of, load, truck, week
 
 BAN = {"default": True, "lanes": [{"from": "A", "to": "B", "value": False}]}
 LATE = {"id": "AB", "from": "A", "to": "B", "time": "2026-03-02T07:00Z"}
@@ -42,8 +42,8 @@ P1 = [truck("P1", "A")]
             {"horizon": CLOCK, "vehicles": [truck("P1", "C")]},
             {"loads": [load("AB", 3)]},
             "no_vehicle_in_reach",
-            "It must leave A by period 1, and the first truck that may carry it could be there in "
-            "period 3 (2026-03-02 14:00).",
+            "It must leave A by Mon 06:00, and the first truck that may carry it could be there on "
+            "Mon 14:00.",
         ),
         (
             {"groups": [group(end_at=["A"])], "loads": [load("AB", 5)]},
@@ -61,6 +61,12 @@ P1 = [truck("P1", "A")]
             {"vehicles": P1},
             "no_vehicle_in_reach",
             "No truck that may carry it is free within the horizon.",
+        ),
+        (
+            {"loads": [load("AB", 1, groups=[])]},
+            {"loads": [load("AB", 1, groups=["own"])]},
+            "no_vehicle_in_reach",
+            "Its `groups` is empty, so no truck may carry it.",
         ),
         (
             {"terminals": docks(B=0)},
@@ -89,6 +95,16 @@ def test_a_load_is_served_once_its_cause_is_gone(fields, relaxed, reason, detail
     assert dvap.solve(instance | relaxed)["unserved"] == []
 
 
+def test_a_backhaul_loses_no_money_on_an_approach_that_nobody_drives():
+    out, poor = load("AB", 1), load("BA", 3, profit=3)
+    instance = week(vehicles=P1, loads=[out, poor, load("BA2", 3, profit=9)])
+    [entry] = dvap.solve(instance)["unserved"]
+    assert (entry["load"], entry["reason"]) == ("BA", "vehicles_used_elsewhere")
+    assert dvap.solve(instance | {"loads": [out, poor]})["objective"] == 13
+    [entry] = dvap.solve(instance | {"loads": [poor]})["unserved"]
+    assert (entry["reason"], entry["detail"][:25]) == ("unprofitable", "On its own it loses 1.00 ")
+
+
 class Alone:
     """The instance with one truckload only, put to the textbook model."""
 
@@ -111,6 +127,18 @@ class Alone:
             return -np.inf
         sign = -1 if self.instance["model"] in ("M2", "M5") else 1
         return sign * (carrying["objective"] - leaving["objective"]) + self.penalty
+
+    def best_gain(self, result):
+        """For the trucks as they enter, or for one as the plan has it after a move."""
+        gains, plate = [self.gain()], self.load.get("vehicle")
+        for leg in legs_of(result):
+            free = leg["kind"] != "hold" and leg["arrival"] <= self.instance["horizon"]["periods"]
+            if free and plate in (None, leg["vehicle"]):
+                later = deepcopy(self)
+                stop = truck(leg["vehicle"], leg["to"], leg["arrival"], leg["group"])
+                later.instance["vehicles"] = [stop]
+                gains.append(later.gain())
+        return max(gains)
 
     def with_the_docks_left(self, instance, result):
         free = textbook.Instance(instance).capacity[:, 1:]
@@ -154,11 +182,11 @@ def confirm(instance, result, entry):
         assert alone.with_trucks_at_the_door().possible()
     elif reason == "unprofitable":
         loss = re.search(r"loses ([\d.]+)", detail)
-        assert alone.gain() == pytest.approx(-float(loss[1]) if loss else 0, abs=1e-5)
+        assert alone.best_gain(result) == pytest.approx(-float(loss[1]) if loss else 0, abs=1e-5)
     else:
         enough = -np.inf if entry["required"] else 1e-6
-        assert alone.gain() > enough
-        docked = alone.with_the_docks_left(instance, result).gain() > enough
+        assert alone.best_gain(result) > enough
+        docked = alone.with_the_docks_left(instance, result).best_gain(result) > enough
         assert reason == ("vehicles_used_elsewhere" if docked else "dock_full")
 
 

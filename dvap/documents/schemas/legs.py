@@ -2,7 +2,7 @@
 
 from typing import Any, get_args
 
-from dvap.documents.schemas.fields import Choice, Described, Flag, Text, Time, Whole
+from dvap.documents.schemas.fields import Choice, Described, Flag, Number, Text, Time, Whole
 from dvap.documents.schemas.records import ListOf, Record, Records
 from dvap.plan.activities import Kind
 
@@ -30,7 +30,11 @@ class DrivenLegSchema(Record):
     period = Whole("When it leaves. Give this or `time`.", 2)
     time = Time("When it leaves, rounded up to a period's beginning.", _TIME)
     kind = Choice("By default, loaded with a `load` and else empty.", ["loaded", "empty", "hold"])
-    arrival = Whole(f"The instance's travel times decide. {_IGNORED}", 4)
+    arrival = Whole(
+        "When it begins to unload. It counts only in an earlier plan, for a truck that may wait "
+        "with its load; otherwise the instance's travel times decide.",
+        4,
+    )
     departure_time = Time(_IGNORED, _TIME)
     arrival_time = Time(_IGNORED, _TIME)
     free = Whole(_IGNORED, 5)
@@ -95,6 +99,9 @@ class SetbacksSchema(Record):
     )
     out_of_service = ListOf(
         TRUCK, "Trucks that end the leg they are on and then stay there.", ["GHB7C15"]
+    )
+    change_cost = Number(
+        "The price of each load that moves to another truck or is dropped; by default 0.", 50
     )
 
 

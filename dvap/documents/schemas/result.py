@@ -293,6 +293,23 @@ class ResultSchema(Schema):
     stranded = many(StrandedSchema, "Trucks that cannot reach their `end_at`, and have no plan.")
     itineraries = many(ItinerarySchema, "The plan, truck by truck.")
     changes = many(ChangeSchema, "Only in a re-plan: trucks whose moves differ.", required=False)
+    loads_changed = fields.Integer(
+        **about(
+            "Only in a re-plan: truckloads that move to another truck or are dropped.",
+            2,
+            required=False,
+            null=True,
+        )
+    )
+    change_cost = fields.Float(
+        **about(
+            "Only in a re-plan: what those changes cost. It is no part of `objective` or "
+            "`breakdown`, and where it has a price, `bound` is on plans with no more changes.",
+            100.0,
+            required=False,
+            null=True,
+        )
+    )
     kpis = one(KpisSchema, "How well the fleet is used; null without a plan.", null=True)
     marginal_values = one(
         MarginalValuesSchema,
