@@ -18,7 +18,7 @@ Found = Iterator[tuple[str, tuple[object, ...], str]]  # code, path, detail
 _HORIZONS = 2
 _REAL_HOURS, _REAL_PERIODS = 120, 50
 _NO_DRIVE_HOURS = 1000  # too long under any horizon
-_FASTEST_KMH, _SLOWEST_KMH = 150, 5
+_FASTEST_KMH, _SLOWEST_KMH = 200, 5  # wide: distances and times often come from two sources
 _QUEUE_HOURS = 24  # up to this, a ferry or a border explains any slowness
 _LONGEST_HANDLING_HOURS = 24
 # A place is astray when it is this far from the middle, and this many times as far as most.

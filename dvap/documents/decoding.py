@@ -4,6 +4,7 @@ import codecs
 import gzip
 import io
 import json
+import re
 import zlib
 from collections import Counter
 from collections.abc import Iterator
@@ -18,6 +19,8 @@ from dvap.errors import Fault, InvalidInstance
 
 _ALL_BUT_STRUCTURE = bytes(set(range(256)) - set(b'[]{}"'))
 _WESTERN = {"ascii", "iso8859-1", "cp1252"}
+# No Western word is all accents, but that is how Windows-1252 shows Cyrillic, Greek or Hebrew.
+_OTHER_SCRIPT = re.compile(rb"(?<![A-Za-z\xc0-\xff])[\xc0-\xff]{4,}(?![A-Za-z\xc0-\xff])")
 _NOT_CHARSETS = {"idna", "punycode", "raw-unicode-escape", "unicode-escape", "undefined"}
 
 
@@ -113,7 +116,8 @@ def _text(body: bytes, charset: str | None) -> str:
             return body.decode()
         except UnicodeDecodeError:
             # Some UTF-8 among other bytes is damage, which Windows-1252 would turn into nonsense.
-            if not encoding and not body.decode(errors="ignore").isascii():
+            damaged = not body.decode(errors="ignore").isascii()
+            if not encoding and (damaged or _OTHER_SCRIPT.search(body)):
                 raise
             encoding = "cp1252"
             return body.decode(encoding)

@@ -7,9 +7,21 @@ from typing import Any
 
 import numpy as np
 
-from dvap.problem import Floats, Ints
+from dvap.problem import Floats, Ints, Lanes
 
 EARTH_RADIUS_KM = 6371.0088
+
+
+def pick(table: Lanes, origins: Any, destinations: Any) -> Any:
+    """`table[origins, destinations]`, but several times as fast for whole rows of a matrix."""
+    column = origins.shape[1:] == (1,)
+    if (
+        column
+        and isinstance(table, np.ndarray)
+        and np.array_equal(destinations, np.arange(len(table)))
+    ):
+        return table[origins[:, 0]]
+    return table[origins, destinations]
 
 
 class Rule(ABC):
@@ -45,7 +57,7 @@ class Matrix(Rule):
     values: Floats
 
     def __call__(self, origins: Any, destinations: Any) -> Any:
-        return self.values[origins, destinations]
+        return pick(self.values, origins, destinations)
 
     def ceiling(self) -> float:
         return math.nan
@@ -134,7 +146,7 @@ class Held(Rule):
     values: Floats
 
     def __call__(self, origins: Any, destinations: Any) -> Any:
-        return self.values[origins, destinations]
+        return pick(self.values, origins, destinations)
 
     def ceiling(self) -> float:
         return self.rule.ceiling()

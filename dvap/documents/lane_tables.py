@@ -1,6 +1,5 @@
 """The lane tables of an instance as the `Lanes` of its problem, and the faults in them."""
 
-import hashlib
 import math
 from collections.abc import Callable, Hashable
 from functools import partial
@@ -10,7 +9,8 @@ import numpy as np
 
 from dvap.documents import lane_rules as rules
 from dvap.documents.faults import MAX_FAULTS, pointer, refuse, shown
-from dvap.documents.lane_rules import Rule
+from dvap.documents.fingerprints import Fingerprints
+from dvap.documents.lane_rules import Rule, pick
 from dvap.documents.limits import MAX_MONEY, MAX_TRAVEL_PERIODS
 from dvap.documents.places import Places
 from dvap.documents.times import MARGIN, periods_per_hour
@@ -37,26 +37,15 @@ def follows_great_circle(table: Any) -> bool:
     return isinstance(inner := innermost(table), dict) and "great_circle" in inner
 
 
-def fingerprint(table: Any) -> Hashable:
-    """Equal for tables that are given alike."""
-    if isinstance(table, np.ndarray):
-        return hashlib.sha1(table.data, usedforsecurity=False).digest()
-    if isinstance(table, dict):
-        return frozenset((key, fingerprint(part)) for key, part in table.items())
-    if isinstance(table, list):
-        return frozenset((lane["origin"], lane["to"], lane["value"]) for lane in table)
-    return None if table is None else float(table)
-
-
 class LaneTables:
     """Makes each table once, however many groups give it. `faults` collects what is wrong."""
 
-    def __init__(self, data: Json, places: Places) -> None:
+    def __init__(self, data: Json, places: Places, prints: Fingerprints) -> None:
         self.faults: list[Fault] = []
         self._places, self._n = places, len(places.terminals)
         lanes = len(data["groups"]) * self._n**2
         self._few = self._n <= _MATRIX_PLACES and lanes <= _MATRIX_LANES
-        self._fingerprints: dict[int, Hashable] = {}  # by the identity of a table in `data`
+        self._key = prints.of
         self._rules: dict[Hashable, Rule] = {}
         self._made: dict[Hashable, Lanes] = {}
         self._sound: set[Hashable] = set()
@@ -101,7 +90,7 @@ class LaneTables:
             # Only a rate can exceed what the schema lets through.
             if isinstance(table, dict) and not rule.ceiling() <= MAX_MONEY:
                 detail = f"comes to over {MAX_MONEY:,} on"
-                self._fault_on(lambda i, j: np.abs(lanes[i, j]) > MAX_MONEY, path, detail)
+                self._fault_on(lambda i, j: np.abs(pick(lanes, i, j)) > MAX_MONEY, path, detail)
         return self._made[key]
 
     def require(self, table: Any, lanes: Ints, path: Path, detail: str) -> None:
@@ -130,15 +119,8 @@ class LaneTables:
         travel = self._lanes(partial(_travel, rule, scale, self._places.listed), data[key])
         if not rule.ceiling() * scale <= MAX_TRAVEL_PERIODS:
             detail = f"comes to over {MAX_TRAVEL_PERIODS:,} periods on"
-            self._fault_on(lambda i, j: travel[i, j] > MAX_TRAVEL_PERIODS, (key,), detail)
+            self._fault_on(lambda i, j: pick(travel, i, j) > MAX_TRAVEL_PERIODS, (key,), detail)
         return travel
-
-    def _key(self, table: Any) -> Hashable:
-        if not isinstance(table, dict | np.ndarray):
-            return fingerprint(table)
-        if id(table) not in self._fingerprints:
-            self._fingerprints[id(table)] = fingerprint(table)
-        return self._fingerprints[id(table)]
 
     def _rule(self, table: Any, at_positions: float = math.nan) -> Rule:
         """`at_positions` is what a matrix gives for the GPS positions, which it has no rows for."""
@@ -199,14 +181,16 @@ def _travel(rule: Rule, scale: float, listed: int, origins: Any, destinations: A
 
 
 def _allowed(rule: Rule, travel: Lanes, origins: Any, destinations: Any) -> Any:
-    return (rule(origins, destinations) > 0) & (travel[origins, destinations] > 0)
+    return (rule(origins, destinations) > 0) & (pick(travel, origins, destinations) > 0)
 
 
 def _lacks(rule: Rule, needed: Lanes, origins: Any, destinations: Any) -> Any:
-    return np.isnan(rule(origins, destinations)) & (needed[origins, destinations] > 0)
+    return np.isnan(rule(origins, destinations)) & (pick(needed, origins, destinations) > 0)
 
 
 def _money(rule: Rule, travel: Lanes, local: bool, origins: Any, destinations: Any) -> Any:
     values = rule(origins, destinations)
-    lane = (travel[origins, destinations] > 0) | (local & (origins == destinations))
+    lane = pick(travel, origins, destinations) > 0
+    if local:
+        lane = lane | (origins == destinations)
     return np.where(lane & ~np.isnan(values), values, 0.0)

@@ -11,6 +11,7 @@ from marshmallow import ValidationError
 
 from dvap.documents.consistency import Consistency
 from dvap.documents.faults import flatten, pointer, refuse
+from dvap.documents.fingerprints import Fingerprints
 from dvap.documents.groups import GroupReader
 from dvap.documents.lane_tables import LaneTables
 from dvap.documents.limits import MAX_TRAVEL_PERIODS, limit
@@ -67,8 +68,9 @@ class _Reader:
     def problem(self) -> Problem:
         data = self.data
         windows = [self._window(load) for load in data["loads"]]
-        refuse(Size(data, len(self.places.terminals), windows).faults())
-        tables = LaneTables(data, self.places)
+        prints = Fingerprints()
+        refuse(Size(data, len(self.places.terminals), windows, prints).faults())
+        tables = LaneTables(data, self.places, prints)
         vehicles = tuple(self._vehicles())
         plates = {vehicle.id: k for k, vehicle in enumerate(vehicles)}
         loads = tuple(self._load(k, window, plates) for k, window in enumerate(windows))

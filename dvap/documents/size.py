@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from dvap.documents.lane_tables import fingerprint
+from dvap.documents.fingerprints import Fingerprints
 from dvap.documents.limits import excess, is_set
 from dvap.errors import Fault
 from dvap.problem import MODELS, Json
@@ -17,8 +17,10 @@ _SLOT = 16  # terminal and period, where some `unload_capacity` changes with the
 
 
 class Size:
-    def __init__(self, data: Json, places: int, windows: list[tuple[int, int]]) -> None:
-        self._data, self._places = data, places
+    def __init__(
+        self, data: Json, places: int, windows: list[tuple[int, int]], prints: Fingerprints
+    ) -> None:
+        self._data, self._places, self._print = data, places, prints.of
         self._periods: int = data["horizon"]["periods"]
         self._windows = [max(0, last - first + 1) for first, last in windows]
         # The solver gives each truck that a load names a group of its own.
@@ -61,12 +63,9 @@ class Size:
             if "unload_capacity" in terminal and MODELS[data["model"]].capacity
         }
         if not is_set("lanes"):
-            roads = {
-                (fingerprint(group["empty_cost"]), fingerprint(group.get("allowed", True)))
-                for group in data["groups"]
-            }
-            what = f"{n:,} places squared x {len(roads):,} different empty_cost and allowed"
-            yield what, _LANE * len(roads) * n * n
+            roads = self._roads()
+            what = f"{n:,} places squared x {roads:,} different empty_cost and allowed"
+            yield what, _LANE * roads * n * n
         if not is_set("departures"):
             loads = data["loads"]
             leaving = sum(map(bool, self._windows))
@@ -80,6 +79,13 @@ class Size:
             yield f"{timed:,} periods in windows with a penalty or a dock limit", _DEPARTURE * timed
         if not is_set("nodes") and any(isinstance(limit, np.ndarray) for limit in docks.values()):
             yield f"{n:,} places x {self._periods:,} periods of docks", _SLOT * n * self._periods
+
+    def _roads(self) -> int:
+        """The different pairs of `empty_cost` and `allowed`."""
+        groups = self._data["groups"]
+        return len(
+            {(self._print(g["empty_cost"]), self._print(g.get("allowed", True))) for g in groups}
+        )
 
 
 def _charges(penalty: object) -> bool:

@@ -73,13 +73,14 @@ def settle_times(data: Json, document: Json) -> list[Fault]:
     faults = [
         *_settle(horizon, ("horizon",), dict.fromkeys(("start", "end"), horizon.get("time_zone")))
     ]
+    written = document["horizon"] if horizon else {}
+    if not blank(written.get("end")) and blank(written.get("period_hours")):
+        horizon["period_hours"] = DEFAULT_PERIOD_HOURS
     if "end" in horizon:
-        if blank(document["horizon"].get("period_hours")):
-            horizon["period_hours"] = DEFAULT_PERIOD_HOURS
         faults += _count_periods(horizon)
     zones = {t.get("id"): t["time_zone"] for t in data.get("terminals", ()) if "time_zone" in t}
     if zones and "start" in horizon and not horizon["start"].tzinfo:
-        if blank(document["horizon"].get("time_zone")):
+        if blank(written.get("time_zone")):
             detail = "needs a UTC offset or horizon.time_zone, since terminals have time zones"
             faults.append(Fault("#/horizon/start", detail))
     elif zones or "time_zone" in horizon:

@@ -46,6 +46,8 @@ class OnDemand:
             yield first, self[places[first : first + rows, None], places]
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> NDArray[Any]:
+        if self._places**2 <= _BLOCK:
+            return np.asarray(next(self.blocks())[1], dtype)
         matrix = np.empty((self._places, self._places), dtype or self[0, 0].dtype)
         for first, block in self.blocks():
             matrix[first : first + len(block)] = block

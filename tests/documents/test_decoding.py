@@ -88,3 +88,11 @@ def test_nesting_is_limited_and_brackets_in_text_do_not_count():
 def test_a_flood_of_empty_lists_is_refused():
     with pytest.raises(InvalidInstance, match="DVAP_MAX_CONTAINERS"):
         decode(b"[" + b"[]," * 1_000_000 + b"0]")
+
+
+def test_another_script_is_not_taken_for_windows_1252():
+    body = '{"name": "Нижний Новгород"}'.encode("cp1251")
+    assert decode(body, "windows-1251") == {"name": "Нижний Новгород"}
+    with pytest.raises(NotJson, match="save the text as UTF-8"):
+        decode(body)
+    assert decode('["Jäääär", "à"]'.encode("cp1252")) == ["Jäääär", "à"]

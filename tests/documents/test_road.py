@@ -238,6 +238,8 @@ def test_opening_hours_that_never_close_or_never_qualify_still_answer():
         ({"horizon/time_zone": GONE}, "horizon/start", "needs a UTC offset or horizon.time_zone"),
         ({"horizon/end": "2026-03-27"}, "horizon/end", "after horizon.start"),
         ({"horizon/end": "2027-03-27"}, "horizon/end", "DVAP_MAX_PERIODS"),
+        ({"horizon/end": "03/04/2026"}, "horizon/end", "ambiguous"),
+        ({"horizon/end": "2026-03-29T02:00"}, "horizon/end", "does not exist"),
         ({"horizon/periods": 5}, "horizon/end", "not both"),
         ({"terminals/1/lon": GONE}, "terminals/1/lon", "great_circle"),
         ({"vehicles/0/terminal": GONE, "vehicles/0/lat": 50}, "vehicles/0/lon", "with lat"),
@@ -304,3 +306,11 @@ def test_what_would_not_fit_in_memory_is_refused(continent, monkeypatch):
         read_problem(continent | {"options": {"marginal_values": True}})
     monkeypatch.setenv("DVAP_MAX_LANES", str(3 * 6500**2))
     assert len(read_problem(continent | {"groups": groups}).groups) == 3
+
+
+@pytest.mark.parametrize(("row", "shared"), [([0, "1", 2], True), ([0, 2, 1], False)])
+def test_groups_share_a_matrix_only_if_it_is_the_same(row, shared):
+    rest = [[3, 0, 4], [5, 6, None]]
+    changes = {"groups/0/empty_cost": [[0, 1, 2], *rest], "groups/1/empty_cost": [row, *rest]}
+    own, hired = read(changes).groups
+    assert (own.empty_cost is hired.empty_cost) == shared

@@ -155,8 +155,12 @@ class LaneTable(Described):
                 raise ValidationError(error.messages) from None
         array = array.reshape(n, n)
         if self.local:
-            np.fill_diagonal(array, [_if_good(self.cell, row[i]) for i, row in enumerate(rows)])
+            np.fill_diagonal(array, self._good_values([row[i] for i, row in enumerate(rows)]))
         return array
+
+    def _good_values(self, values: list[Any]) -> Floats:
+        plain = _read_plain(self.cell, values)
+        return np.array([_if_good(self.cell, v) for v in values]) if plain is None else plain
 
     def _formula(self, key: str) -> Number:
         low = min(self.cell.low, 0)
