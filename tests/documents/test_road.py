@@ -9,6 +9,7 @@ from zoneinfo import ZoneInfo
 import numpy as np
 import pytest
 
+import dvap
 from dvap import InvalidInstance
 from dvap.documents import lane_tables, read_problem
 from dvap.problem import NO_LIMIT, Hours, Logbook
@@ -314,3 +315,16 @@ def test_groups_share_a_matrix_only_if_it_is_the_same(row, shared):
     changes = {"groups/0/empty_cost": [[0, 1, 2], *rest], "groups/1/empty_cost": [row, *rest]}
     own, hired = read(changes).groups
     assert (own.empty_cost is hired.empty_cost) == shared
+
+
+def test_the_legs_from_a_gps_position_can_be_scored_and_planned_again():
+    changes = {"groups/0/hours": GONE, "horizon/period_hours": 4, "loads/0/price": GONE}
+    instance = changed(AT_GPS | changes | {"loads/0/profit": 9000}, WEEK)
+    result = dvap.solve(instance)
+    legs = [{"vehicle": "T1", **leg} for leg in result["itineraries"][0]["legs"]]
+    assert legs[0]["from"] == "GPS 50.11000, 8.68000"
+    assert result["objective"] == pytest.approx(9000 - 300 - 2 * 1.2 * 424, abs=3)
+    assert dvap.score(instance, legs)["objective"] == pytest.approx(result["objective"])
+    added = {"group": "hired", "lat": 40, "lon": -3, "period": 9}
+    again = dvap.replan(instance, result, {"period": 9, "add_vehicles": [added]})
+    assert again["objective"] == pytest.approx(result["objective"])

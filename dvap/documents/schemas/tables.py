@@ -133,7 +133,9 @@ class LaneTable(Described):
         n = len(rows)
         if detail := excess("terminals", n, "rows"):
             raise ValidationError(detail)
-        lengths = set(read_each(lambda row: len(as_list(row)), rows))
+        if set(map(type, rows)) != {list}:
+            read_each(as_list, rows)
+        lengths = set(map(len, rows))
         if len(lengths) == 1 and n not in lengths:
             shape = f"{n} x {lengths.pop()}"
             raise ValidationError(f"is {shape}, but needs a row and a column for each terminal")
