@@ -1,147 +1,156 @@
-"""Solve the same instances with dvap and with the textbook model, and print a table.
+"""Solve the same instances with dvap and with its peers, and print a table.
 
-Each solve has a process to itself, held to one core. Without files or --case, every case runs.
-With --against, the other side is another checkout of dvap.
+The peers are the textbook model and, on door-to-door weeks without drivers' hours, PyVRP. Each
+solve has a process to itself, held to one core. Without files or --case, every case runs. With
+--against, the other side is another checkout of dvap.
 """
 
 import argparse
 import json
-import multiprocessing
 import os
-import resource
 import statistics
 import sys
-from collections.abc import Iterator
-from concurrent.futures import ProcessPoolExecutor
-from concurrent.futures.process import BrokenProcessPool
+from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
-from typing import Any
 
-import numpy as np
-
-from benchmarks import against
+from benchmarks import against, routing, variations
+from benchmarks.measuring import alone
 from dvap.problem import MODELS, Json
+from dvap.samples import door
 from dvap.samples.generate import generate
 
-GAP = 1e-4
 BASELINE_SECONDS = 120
 BASELINE_VARIABLES = 1_000_000  # beyond this the textbook model is not tried
-CASES: dict[str, dict[str, Any]] = {
-    **{f"{m}-{groups}": {"model": m, "groups": groups} for groups in (2, 130) for m in MODELS},
-    "M3-large": {"model": "M3", "groups": 20, "vehicles": 1300, "loads": 3000, "terminals": 106},
-    "M1-500": {"model": "M1", "groups": 500, "vehicles": 500, "loads": 1200},
+# A week with one of these has rules that the textbook model does not know.
+ROAD_FIELDS = {"end", "great_circle", "hours", "load_hours", "unload_hours", "open", "price"}
+
+
+def door_week(seed: int, times: int = 1) -> Json:
+    return door.generate(seed=seed, vehicles=150 * times, loads=750 * times)
+
+
+CASES: dict[str, Callable[..., Json]] = {
+    **{f"{m}-{n}": partial(generate, model=m, groups=n) for n in (2, 130) for m in MODELS},
+    "M3-large": partial(generate, model="M3", groups=20, vehicles=1300, loads=3000, terminals=106),
+    "M1-500": partial(generate, model="M1", groups=500, vehicles=500, loads=1200),
+    "door-free": lambda seed: variations.free(door_week(seed)),
+    "door": door_week,
+    "door-5min": lambda seed: variations.finer(door_week(seed), 5),
+    "door-home": lambda seed: variations.home(door_week(seed)),
+    "door-3x": partial(door_week, times=3),
+    "door-10x": partial(door_week, times=10),
 }
-HEADINGS = "Case", "Solver", "Status", "Objective", "Gap", "Seconds", "Peak MB"
-HEADINGS += "First plan, s", "Gap ≤ 0.5%, s", "Ratio"
 
 
-def by_plate(instance: Json, seed: int) -> Json:
-    """Give each truck a group, with rates within 10% of its old group's and 5% of lanes banned."""
-    rng, n = np.random.default_rng(seed), len(instance["terminals"])
-    old = {group["id"]: group for group in instance["groups"]}
-    trucks = [v | {"count": 1} for v in instance["vehicles"] for _ in range(v.get("count", 1))]
-    groups = []
-    for k, truck in enumerate(trucks):
-        group = old[truck["group"]] | {"id": f"G{k}"}
-        for rate in ("profit", "empty_cost"):
-            group[rate] = (np.array(group[rate], float) * rng.uniform(0.9, 1.1)).round(2).tolist()
-        allowed = np.array(group.get("allowed", True), bool) & (rng.random((n, n)) >= 0.05)
-        groups.append(group | {"allowed": allowed.tolist()})
-        truck["group"] = group["id"]
-    return instance | {"groups": groups, "vehicles": trucks}
+def headings(args: argparse.Namespace) -> list[str]:
+    outcome = "Case", "Solver", "Status", "Objective", "Gap", "Seconds", "Peak MB"
+    near = (f"Gap ≤ {100 * gap:g}%, s" for gap in args.near)
+    return [*outcome, "First plan, s", *near, "Past PyVRP, s", "Ratio"]
 
 
-def run(solver: str, text: str, seconds: float) -> Json:
-    """One solve, in this process. Its memory includes the imports and the instance."""
-    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # CBC prints
-    if hasattr(os, "sched_setaffinity"):
-        os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
-    instance = json.loads(text)
-    if solver == "dvap":
-        from dvap import Progress, solve
+def milestones(trail: list, gaps: list[float], rival: float | None) -> list[float | None]:
+    """When there first was a plan, a plan within each gap, and one that earns more than `rival`."""
 
-        seen: dict[str, float] = {}
+    def first(holds: Callable[[float, float | None], bool]) -> float | None:
+        return next((seconds for seconds, value, gap in trail if holds(value, gap)), None)
 
-        def note(progress: Progress) -> None:
-            if progress.objective is not None:
-                seen.setdefault("first", progress.seconds)
-            if progress.gap is not None and progress.gap <= 0.005:
-                seen.setdefault("near", progress.seconds)
-
-        result = solve(instance | {"options": {"time_limit_s": seconds, "gap": GAP}}, note)
-        row = {key: result[key] for key in ("status", "objective", "gap")}
-        row["seconds"] = result["stats"]["solve_seconds"]
-        note(Progress(row["objective"], None, row["gap"], row["seconds"], False, dict))
-        row |= seen
-    else:
-        from harness import textbook
-
-        row = textbook.solve(instance, solver, seconds, GAP)
-    return row | {"mb": peak_megabytes()}
+    return [
+        first(lambda *_: True),
+        *(first(lambda _, gap, most=most: gap is not None and gap <= most) for most in gaps),
+        first(lambda value, _: rival is not None and value > rival),
+    ]
 
 
-def peak_megabytes() -> float:
-    if sys.platform == "darwin":
-        return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
-    # Linux's ru_maxrss starts from the parent's.
-    return int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) * 1024 / 1e6
-
-
-def alone(solver: str, instance: Json, seconds: float) -> Json:
-    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-        try:
-            return pool.submit(run, solver, json.dumps(instance), seconds).result()
-        except BrokenProcessPool:
-            return {"status": "crashed"}
-
-
-def show(case: str, solver: str, row: Json) -> None:
+def show(case: str, solver: str, row: Json, gaps: list[float]) -> None:
     formats = {"objective": ",.2f", "gap": ".3%", "seconds": ".2f", "mb": ".0f"}
-    formats |= {"first": ".2f", "near": ".2f", "ratio": ".1f"}
-    cells = ["" if row.get(key) is None else format(row[key], f) for key, f in formats.items()]
+    figures = [(row.get(key), form) for key, form in formats.items()]
+    figures += [(s, ".2f") for s in milestones(row.get("trail", []), gaps, row.get("rival"))]
+    figures.append((row.get("ratio"), ".1f"))
+    cells = ["" if value is None else format(value, form) for value, form in figures]
     print("|", " | ".join([case, solver, row["status"], *cells]), "|", flush=True)
+
+
+def peers(instance: Json) -> tuple[str, ...]:
+    fields: set[str] = set()
+    json.loads(json.dumps(instance), object_hook=fields.update)
+    if fields & ROAD_FIELDS:
+        return ("pyvrp",) if routing.can_model(instance) else ()
+    lanes = len(instance["terminals"]) ** 2 * instance["horizon"]["periods"]
+    return ("cbc", "highs") if lanes * len(instance["groups"]) <= BASELINE_VARIABLES else ()
 
 
 def compare(case: str, instance: Json, args: argparse.Namespace) -> float | None:
     """Print the case's rows. Return how many times sooner dvap proved the optimum, if it did."""
-    ours, times = alone("dvap", instance, args.time_limit), []
-    lanes = len(instance["terminals"]) ** 2 * instance["horizon"]["periods"]
-    if not args.no_baseline and lanes * len(instance["groups"]) <= BASELINE_VARIABLES:
-        for solver in ("cbc", "highs"):
-            row = alone(solver, instance, BASELINE_SECONDS)
-            show(case, solver, row)
+    ours, times = alone("dvap", instance, options(args)), []
+    for solver in () if args.no_baseline else peers(instance):
+        seconds = args.pyvrp_seconds if solver == "pyvrp" else BASELINE_SECONDS
+        row = alone(solver, instance, {"time_limit_s": seconds, "gap": args.gap})
+        show(case, solver, row, args.near)
+        if solver == "pyvrp":
+            ours["rival"] = row.get("objective")
+        else:
             proved = row["status"] in ("optimal", "infeasible")
-            times.append(min(row["seconds"], BASELINE_SECONDS) if proved else BASELINE_SECONDS)
+            times.append(min(row["seconds"], seconds) if proved else seconds)
     if times and ours["status"] == "optimal":
         ours["ratio"] = min(times) / ours["seconds"]
-    show(case, "dvap", ours)
+    show(case, "dvap", ours, args.near)
     return ours.get("ratio")
 
 
+def options(args: argparse.Namespace) -> Json:
+    threads = {"threads": args.threads} if args.threads > 1 else {}  # older checkouts know none
+    return {"time_limit_s": args.time_limit, "gap": args.gap} | threads
+
+
+def varied(case: str, instance: Json, args: argparse.Namespace) -> tuple[str, Json]:
+    changes = [
+        (args.by_plate, "by plate", partial(variations.by_plate, seed=args.seed[0])),
+        (args.free, "free", variations.free),
+        (args.home, "home", variations.home),
+        (args.minutes, f"{args.minutes} min", partial(variations.finer, minutes=args.minutes)),
+    ]
+    for wanted, name, change in changes:
+        if wanted:
+            case, instance = f"{case}, {name}", change(instance)
+    return case, instance
+
+
 def cases(args: argparse.Namespace) -> Iterator[tuple[str, Json]]:
-    for path in args.files:
-        instance = json.loads(path.read_bytes())
-        if args.by_plate:
-            instance = by_plate(instance, args.seed[0])
+    files = [(path.stem, json.loads(path.read_bytes())) for path in args.files]
+    if args.joined:
+        files = [(f"{len(files)} joined", variations.joined([week for _, week in files]))]
+    for name, instance in files:
         for model in args.model or [instance["model"]]:
-            yield f"{path.stem} {model}", instance | {"model": model}
+            yield varied(f"{name} {model}", instance | {"model": model}, args)
     for seed in args.seed:
         for case in args.case or ([] if args.files else CASES):
-            yield f"{case} seed {seed}", generate(seed=seed, **CASES[case])
+            yield varied(f"{case} seed {seed}", CASES[case](seed=seed), args)
 
 
 def arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("files", nargs="*", type=Path, help="instances to solve")
-    parser.add_argument("--case", nargs="+", choices=CASES, default=[], help="generated instances")
-    parser.add_argument("--seed", nargs="+", type=int, default=[1])
-    parser.add_argument("--model", nargs="+", choices=MODELS, help="solve each file under these")
-    parser.add_argument("--by-plate", action="store_true", help="a group for each truck of a file")
-    parser.add_argument("--time-limit", type=float, default=60, help="for dvap, in seconds")
-    parser.add_argument("--no-baseline", action="store_true")
-    parser.add_argument("--against", type=Path, metavar="PATH", help="another checkout of dvap")
-    parser.add_argument("--repeat", type=int, metavar="N", help="runs of each side, with --against")
+    add = parser.add_argument
+    add("files", nargs="*", type=Path, help="instances to solve")
+    add("--case", nargs="+", choices=CASES, default=[], help="generated instances")
+    add("--seed", nargs="+", type=int, default=[1])
+    add("--model", nargs="+", choices=MODELS, help="solve each file under these")
+    add("--by-plate", action="store_true", help="a group for each truck")
+    add("--free", action="store_true", help="without drivers' hours")
+    add("--home", action="store_true", help="each truck back where it began by Sunday noon")
+    add("--minutes", type=int, metavar="N", help="on shorter periods")
+    add("--joined", action="store_true", help="all the files as one week")
+    add("--time-limit", type=float, default=60, help="for dvap, in seconds")
+    add("--gap", type=float, default=1e-4, help="at which a solve stops")
+    add("--near", nargs="+", type=float, default=[0.01, 0.005, 0.001], help="gaps to time")
+    add("--threads", type=int, default=1, help="and cores, for dvap")
+    add("--pyvrp-seconds", type=float, default=60)
+    add("--no-baseline", action="store_true", help="dvap alone")
+    add("--against", type=Path, metavar="PATH", help="another checkout of dvap")
+    add("--repeat", type=int, metavar="N", help="runs of each side, with --against")
     args = parser.parse_args()
+    if args.joined and not args.files:
+        parser.error("--joined needs files")
     # Python would fall back on the installed dvap, and time this checkout against itself.
     if args.against and not (args.against / "dvap" / "__init__.py").is_file():
         parser.error(f"{args.against} is not a checkout of dvap")
@@ -154,10 +163,10 @@ def main() -> None:
     args = arguments()
     os.environ["OPENBLAS_NUM_THREADS"] = "1"
     if args.against:
-        options = {"time_limit_s": args.time_limit, "gap": GAP}
-        agreed = against.compare(args.against.resolve(), cases(args), options, args.repeat or 1)
+        there = args.against.resolve()
+        agreed = against.compare(there, cases(args), options(args), args.repeat or 1)
         sys.exit(0 if agreed else "The optima differ.")
-    print("|", " | ".join(HEADINGS), "|\n" + "|---" * len(HEADINGS) + "|")
+    print("|", " | ".join(names := headings(args)), "|\n" + "|---" * len(names) + "|")
     ratios = [compare(case, instance, args) for case, instance in cases(args)]
     if known := [ratio for ratio in ratios if ratio]:
         print(f"\nGeometric mean of {len(known)} ratios: {statistics.geometric_mean(known):.1f}")
