@@ -7,10 +7,12 @@ RUN sh deploy/install.sh /opt/dvap
 FROM python:3.11-slim-bookworm
 COPY --from=build /opt/dvap /opt/dvap
 COPY deploy/healthcheck.py /opt/dvap/
-# All that is written goes to /tmp, so the root can be read-only.
+# All that is written goes to /tmp, so the root can be read-only. The solver was compiled for the
+# generic processor, and is found only under that name.
 ENV PATH=/opt/dvap/bin:$PATH \
     HOME=/tmp \
     NUMBA_CACHE_DIR=/tmp/numba \
+    NUMBA_CPU_NAME=generic \
     DVAP_HEARTBEAT_FILE=/tmp/heartbeat \
     PYTHONDONTWRITEBYTECODE=1
 USER 10001:10001

@@ -26,6 +26,16 @@ from tests.support.service import murty
 ROOT = Path(__file__).parents[2]
 DOCKERFILE = (ROOT / "Dockerfile").read_text()
 PINNED = ["--quiet", "--constraint", ROOT / "constraints.txt"]
+ON_ANOTHER_PROCESSOR = """
+import llvmlite.binding as llvm
+llvm.get_host_cpu_name = lambda: "nehalem"
+llvm.get_host_cpu_features = lambda: llvm.targets.FeatureMap({"sse4.2": True})
+
+import numba.core.event, dvap.solver
+with numba.core.event.install_recorder("numba:compile") as recorder:
+    dvap.solver.warm_up()
+print(len(recorder.buffer))
+"""
 
 
 def run(*command, **options):
@@ -34,6 +44,13 @@ def run(*command, **options):
 
 def files(directory):
     return {path: path.stat().st_mtime_ns for path in directory.rglob("*")}
+
+
+def image_environment(tmp):
+    """With a /tmp of its own."""
+    tmp.mkdir()
+    pairs = re.findall(r"^(?:ENV| +) (\w+)=(\S+)", DOCKERFILE, re.MULTILINE)
+    return {k: v.replace("/tmp", str(tmp)) for k, v in pairs if k != "PATH"}
 
 
 @pytest.fixture(scope="module")
@@ -51,15 +68,17 @@ def prefix(tmp_path_factory):
     shutil.rmtree(prefix)
 
 
+def test_a_new_container_compiles_nothing_even_on_another_processor(tmp_path, prefix):
+    env = image_environment(tmp_path / "tmp")
+    assert run(prefix / "bin/python", "-c", ON_ANOTHER_PROCESSOR, env=env, cwd=tmp_path) == "0\n"
+
+
 def test_the_images_steps_and_commands_with_two_apis_and_two_workers(tmp_path, prefix):
     assert not list(prefix.glob("lib/*/site-packages/cbcbox/*debug*"))
     installed = files(prefix)
 
     def container(name):
-        """The image's environment, with a /tmp of its own."""
-        (tmp := tmp_path / name).mkdir()
-        pairs = re.findall(r"^(?:ENV| +) (\w+)=(\S+)", DOCKERFILE, re.MULTILINE)
-        return {k: v.replace("/tmp", str(tmp)) for k, v in pairs if k != "PATH"}
+        return image_environment(tmp_path / name)
 
     def healthy(process, *port):
         command = [prefix / "bin/python", ROOT / "deploy/healthcheck.py", *port]

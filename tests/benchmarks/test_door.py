@@ -11,10 +11,11 @@ from harness.road_week import Week
 
 @pytest.mark.parametrize("seed", range(4))
 def test_pyvrp_reaches_the_optimum_of_a_tiny_week(seed):
-    week = door.generate(seed=seed, terminals=4, periods=200, vehicles=3, loads=8, hours=None)
+    week = door.generate(seed=seed, terminals=4, vehicles=3, loads=8, hours=None)
+    week["horizon"] |= {"period_hours": 4, "periods": 42}
     if seed % 2:
         week["groups"][0]["fixed_cost"] = 300
-        week["vehicles"][0] |= {"end_at": [week["vehicles"][0]["terminal"]], "last_period": 200}
+        week["vehicles"][0] |= {"end_at": [week["vehicles"][0]["terminal"]], "last_period": 42}
     assert solver.peers(week) == ("pyvrp",)
     optimum = road_oracle.solve(week).objective
     assert optimum > 0

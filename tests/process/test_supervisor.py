@@ -7,6 +7,7 @@ import psutil
 import pytest
 
 from dvap.problem import Options
+from dvap.process import launching
 from dvap.process.best import BestSoFar, progress_of
 from dvap.process.supervisor import Supervisor
 from harness.cluster import until
@@ -93,3 +94,12 @@ def test_a_solver_that_exits_before_its_result_is_read_has_not_crashed(monkeypat
         ending = solver.run(json.dumps(murty()).encode(), Options(), lambda _: True)
     assert asked
     assert (ending.stop_reason, ending.crashed) == ("gap_reached", False)
+
+
+def test_no_time_limit_counts_the_loading_on_demand(monkeypatch):
+    slow = "import time, dvap.process.forkserver as f; f.warm_up = lambda problem: time.sleep(1.5)"
+    monkeypatch.setattr(launching, "_PROGRAM", f"{slow}; f.main()")
+    instance = murty() | {"options": {"time_limit_s": 0.3}}
+    with Supervisor(server=launching.ForkServer(on_demand=True)) as solver:
+        ending = solver.run(json.dumps(instance).encode(), Options(0.3), lambda _: True)
+    assert ending.result["status"] == "optimal"
