@@ -3,10 +3,8 @@
 from collections.abc import Callable
 from dataclasses import asdict
 from functools import cache
-from typing import Any
 
-import numpy as np
-
+from dvap.documents.values import write_values
 from dvap.plan import words
 from dvap.plan.activities import Activity, activities
 from dvap.plan.changes import Change
@@ -15,12 +13,10 @@ from dvap.plan.fleet import vehicle_of
 from dvap.plan.flows import Driving, Flows, Standing, Waiting
 from dvap.plan.legs import Itinerary, Leg
 from dvap.plan.reasons import Unserved
-from dvap.plan.result import MarginalValues, Result
+from dvap.plan.result import Result
 from dvap.plan.rules import Breach
 from dvap.plan.score import Score
-from dvap.problem import Clock, Floats, Json, Load, Problem, Route, Vehicle
-
-_ESTIMATE = "From the duals of the linear relaxation. Solve the changed instance to be sure."
+from dvap.problem import Clock, Json, Load, Problem, Route, Vehicle
 
 
 def write_result(result: Result) -> Json:
@@ -49,7 +45,7 @@ def write_result(result: Result) -> Json:
         document["change_cost"] = None if changed is None else tidy(changed * price)
     if problem.options.marginal_values:
         values = result.marginal_values
-        document["marginal_values"] = _marginal_values(problem, values) if values else None
+        document["marginal_values"] = write_values(problem, values) if values else None
     return document | {"stats": write_stats(result.seconds)}
 
 
@@ -201,30 +197,3 @@ class _Writer:
             "count": count,
         }
         return record if flow.until is None else record | {"until": flow.until + 1}
-
-
-def _marginal_values(problem: Problem, values: MarginalValues) -> Json:
-    first_open = problem.earlier.period if problem.earlier else 0
-    trucks, docks = _listed(values.vehicle, first_open), _listed(values.dock, first_open)
-    return {
-        "estimate": True,
-        "note": _ESTIMATE,
-        "vehicles": [
-            {"group": group.id, "terminal": terminal.id, "values": trucks[g][i]}
-            for g, group in enumerate(problem.groups)
-            for i, terminal in enumerate(problem.terminals)
-        ],
-        "docks": [
-            {"terminal": terminal.id, "values": docks[i]}
-            for i, terminal in enumerate(problem.terminals)
-            if np.isfinite(problem.capacity[i]).any()
-        ],
-    }
-
-
-def _listed(values: Floats, first_open: int) -> Any:
-    """Nested lists, with null for what is not known and for the periods that are over."""
-    cells = (values.round(6) + 0.0).astype(object)
-    cells[~np.isfinite(values)] = None
-    cells[..., :first_open] = None
-    return cells.tolist()

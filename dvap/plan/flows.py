@@ -47,7 +47,7 @@ class Flows:
 def flows(problem: Problem, trucks: Sequence[Itinerary]) -> Flows:
     legs = [Driving(leg, truck.route.group) for truck in trucks for leg in truck.legs]
     hires = [truck.route for truck in trucks if truck.route.vehicle is None]
-    by_period = _is_like_the_papers(problem)
+    by_period = is_like_the_papers(problem)
     return Flows(
         loaded=_counted(flow for flow in legs if flow.leg.kind == "loaded"),
         empty=_counted(flow for flow in legs if flow.leg.kind == "empty"),
@@ -84,7 +84,7 @@ def _backlog(problem: Problem, legs: Iterable[Driving], by_period: bool) -> Iter
                 yield Waiting(waits.start, leg.load, waits.stop)
 
 
-def _is_like_the_papers(problem: Problem) -> bool:
+def is_like_the_papers(problem: Problem) -> bool:
     """Of modest size, and with neither handling times nor drivers' hours."""
     terminals, periods = len(problem.terminals), problem.periods
     return (

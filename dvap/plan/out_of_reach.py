@@ -14,6 +14,8 @@ from dvap.plan.prospects import approaches, gains
 from dvap.plan.reach import Reach
 from dvap.problem import Load, Problem, Vehicle
 
+_AND_GET_HOME = "still get to a terminal where it may end"
+
 
 class _Drive(NamedTuple):
     there: int  # with no pause
@@ -54,15 +56,26 @@ def _drives(problem: Problem, pools: Pools, loads: Sequence[Load]) -> dict[int, 
     return defaultdict(list, {k: sorted(some) for k, some in drives.items()})
 
 
+def too_far(problem: Problem, load: Load, first: int) -> str:
+    """The sentence under the paper's rules, where a truck can be there in period `first`."""
+    if first <= load.last:
+        return f"{_none_there(problem, load)} could carry it and {_AND_GET_HOME}."
+    if first >= problem.periods:
+        origin = problem.terminals[load.origin].id
+        return f"No truck that may carry it can get to {origin} within the horizon."
+    there = words.at(problem, first, load.origin)
+    return f"{_due(problem, load)}, and the first truck that may carry it could be there {there}."
+
+
 def _late(problem: Problem, pools: Pools, load: Load, drives: list[_Drive]) -> str | None:
     """None if a truck can begin to load it in time."""
     origin = problem.terminals[load.origin]
     truck, first = _first_there(problem, pools, load, drives)
     near = [pools.trucks[drive.pool] for drive in drives if drive.there <= load.last]
-    if first is None:
-        if near:
-            return "No driver in reach has the hours left to load it within the horizon."
-        return f"No truck that may carry it can get to {origin.id} within the horizon."
+    if first is None and near:
+        return "No driver in reach has the hours left to load it within the horizon."
+    if first is None or (first.loading > load.last and truck not in near):
+        return too_far(problem, load, first.loading if first else problem.periods)
     there = words.at(problem, first.loading, load.origin)
     if first.loading <= load.last:
         if first_open(origin.open, max(first.loading, load.first)) <= load.last:
@@ -71,16 +84,26 @@ def _late(problem: Problem, pools: Pools, load: Load, drives: list[_Drive]) -> s
             f"The first truck that may carry it could be at {origin.id} {there}, and from then to "
             "the end of its window the terminal is closed."
         )
-    verb = "be loaded at" if load.loading else "leave"
-    due = f"It must {verb} {origin.id} by {words.when(problem, load.last, load.origin)}"
-    if truck not in near:
-        return f"{due}, and the first truck that may carry it could be there {there}."
     who = "the only truck" if len(near) == 1 else f"the first of the {len(near)} trucks"
     pause = "take a break"
     if first.rests_until is not None:
         pause = f"rest until {words.when(problem, first.rests_until, load.origin)}"
     ready = "" if first.rests_until == first.loading else f" and could begin only {there}"
-    return f"{due}, but {who} in reach, {truck.id}, must {pause}{ready}."
+    return f"{_due(problem, load)}, but {who} in reach, {truck.id}, must {pause}{ready}."
+
+
+def _due(problem: Problem, load: Load) -> str:
+    origin, last = problem.terminals[load.origin].id, words.when(problem, load.last, load.origin)
+    return (
+        f"Loading at {origin} must begin by {last}"
+        if load.loading
+        else f"It must leave {origin} by {last}"
+    )
+
+
+def _none_there(problem: Problem, load: Load) -> str:
+    window = words.within(problem, load.first, load.last, load.origin)
+    return f"No truck that can be at {problem.terminals[load.origin].id} {window}"
 
 
 def _first_there(
@@ -104,14 +127,12 @@ def _first_there(
 def _afterwards(
     problem: Problem, pools: Pools, load: Load, drives: list[_Drive], deliverable: bool
 ) -> str:
-    origin, there = problem.terminals[load.origin].id, load.destination
-    window = words.within(problem, load.first, load.last, load.origin)
-    who = f"No truck that can be at {origin} {window}"
+    who, there = _none_there(problem, load), load.destination
     tired = any(problem.groups[pools.trucks[drive.pool].group].hours for drive in drives)
     lawfully = " within its driver's hours" if tired else ""
     if deliverable:
         if not any(truck.last is not None for truck in pools.trucks):
-            return f"{who} could carry it and still get to a terminal where it may end{lawfully}."
+            return f"{who} could carry it and {_AND_GET_HOME}{lawfully}."
         return f"{who} could carry it and still be where it may end by its last time{lawfully}."
     last = load.last_delivery
     due = "" if last is None else f" by {words.when(problem, last, there)}"

@@ -33,10 +33,12 @@ def carriers(problem: Problem, loads: Sequence[Load]) -> Bools:
     lanes = np.array([group.allowed[origin, destination] for group in problem.groups], bool)
     may: Bools = lanes.reshape(len(problem.groups), len(loads)) | (origin == destination)
     groups = np.arange(len(problem.groups))
-    among = {key: np.isin(groups, list(key)) for key in {load.groups or () for load in loads}}
+    among = {
+        it: np.isin(groups, list(it)) for it in {load.groups for load in loads} if it is not None
+    }
     for k, load in enumerate(loads):
         if load.groups is not None:
-            may[:, k] &= among[load.groups or ()]
+            may[:, k] &= among[load.groups]
         if load.vehicle is not None:
             may[:, k] &= groups == problem.vehicles[load.vehicle].group
     return may

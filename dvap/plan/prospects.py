@@ -18,7 +18,19 @@ from dvap.plan.reach import Reach, in_time, last_period
 from dvap.plan.ways import Ways
 from dvap.problem import NO_LIMIT, Floats, Ints, Load, Problem, money, timing
 
+NOTHING = 1e-9  # a gain this small is rounding
 _PAIRS_AT_ONCE = 250_000  # of a pool and a load
+
+
+class Prospect(NamedTuple):
+    gain: float  # of the best truck and time; -inf: no truck can carry it and get home
+    gain_with_dock: float  # the same among the times that find a free dock
+    earliest: int = 0  # from `tables` only: when a truck can first be there; `periods`: never
+
+
+def pays(load: Load, gain: float) -> bool:
+    """A required load pays whenever it can be carried."""
+    return gain > (-np.inf if load.required else NOTHING)
 
 
 class Approaches(NamedTuple):
@@ -83,7 +95,7 @@ class _Weigher:
         self._last = np.array([last_period(truck) for truck in pools.trucks], int)
         self._worth = money.earnings_table(problem, loads)
         self._worth += [load.unserved_penalty for load in loads]
-        self._waiting = _Waiting(loads)
+        self._waiting = Waiting(loads)
         self._facts = facts = _Facts(problem, loads)
         self._docks = unloading_gates(problem, loads, taken)
         doors = [problem.terminals[load.origin].open for load in loads]
@@ -201,7 +213,7 @@ class _Facts:
         self.driving = problem.travel[origin, self.destination].astype(int)
 
 
-class _Waiting:
+class Waiting:
     """`money.waiting_cost` for many loads, which mostly share their penalties."""
 
     def __init__(self, loads: Sequence[Load]) -> None:

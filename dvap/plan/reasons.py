@@ -1,23 +1,21 @@
 """Why a load is left. Each sentence is a fact about the instance, or says that it is the plan's."""
 
-from collections import Counter
-from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from math import inf
 from typing import NamedTuple
 
-from dvap.plan.fleet import left_over, vehicle_of
-from dvap.plan.gates import Docks
+from dvap.plan import tables
+from dvap.plan.fleet import left_over
+from dvap.plan.following import Following
 from dvap.plan.obstacles import Reason, Why, obstacle
-from dvap.plan.out_of_reach import out_of_reach
-from dvap.plan.pools import Pools, Start, carriers, pooled
-from dvap.plan.prospects import gains
+from dvap.plan.out_of_reach import out_of_reach, too_far
+from dvap.plan.pools import carriers
+from dvap.plan.prospects import NOTHING, Prospect, pays
 from dvap.plan.reach import Reach
-from dvap.problem import Load, Logbook, Plan, Problem, Route, Vehicle, driver, timing
+from dvap.problem import Load, Plan, Problem
 
 __all__ = ["Proof", "Reason", "Reasons", "Unserved"]
-
-_NOTHING = 1e-9  # a gain this small is rounding
 
 
 @dataclass(frozen=True)
@@ -35,112 +33,70 @@ class Proof(NamedTuple):
     fewest: bool  # no plan leaves out fewer required loads
 
 
-class _Gain(NamedTuple):
-    amount: float
-    alone: bool  # for a truck as it enters, and not as the plan has it later
-
-
 class Reasons:
-    """For the plans of one problem, which is planned from period `since`. What holds of a load in
+    """For the plans of one problem, which is planned from period `since`. What keeps a load back in
     any plan is worked out once, when it is first left."""
 
     def __init__(self, problem: Problem, reach: Reach, since: int = 0) -> None:
         self._problem, self._reach, self._since = problem, reach, since
-        self._obstacles: dict[Load, Why] = {}
-        self._alone: dict[Load, float] = {}
-        self._pools: Pools | None = None
-        self._pooled_for: set[Load] = set()
+        self._obstacles: dict[Load, Why | None] = {}
+        self._following = Following(problem, reach)
+
+    @cached_property
+    def _tables(self) -> tables.Tables | None:
+        return tables.Tables(self._problem) if tables.suit(self._problem) else None
 
     def unserved(self, plan: Plan, proof: Proof) -> tuple[Unserved, ...]:
         """The loads that are left, each with its reason."""
-        counts: Counter[str] = Counter()
-        records: dict[str, Load] = {}  # a re-plan splits a load among the trucks that had it
-        for load, count in left_over(self._problem, plan).items():
-            counts[load.id] += count
-            records[load.id] = load
-        left = list(records.values())
-        self._learn([it for it in left if it not in self._alone and it not in self._obstacles])
-        possible = [load for load in left if load in self._alone]
-        why = dict(self._in_plan(possible, plan, proof)) | self._obstacles
-        return tuple(Unserved(load, counts[load.id], *why[load]) for load in left)
-
-    def _learn(self, loads: Sequence[Load]) -> None:
-        if not loads:
-            return
         problem = self._problem
-        for load, may in zip(loads, carriers(problem, loads).T, strict=True):
-            if why := obstacle(problem, load, may.nonzero()[0].tolist(), self._since):
-                self._obstacles[load] = why
-        if not (loads := [load for load in loads if load not in self._obstacles]):
-            return
-        pools = self._as_they_enter(loads)
-        found = dict(zip(loads, gains(problem, self._reach, pools, loads), strict=True))
-        self._alone |= {load: gain for load, gain in found.items() if gain > -inf}
-        far = [load for load in loads if load not in self._alone]
-        for load, detail in zip(far, out_of_reach(problem, self._reach, pools, far), strict=True):
-            self._obstacles[load] = Why("no_vehicle_in_reach", detail)
-
-    def _as_they_enter(self, loads: Sequence[Load]) -> Pools:
-        if self._pools is None or not self._pooled_for.issuperset(loads):
-            starts: list[Start] = list(enumerate(self._problem.vehicles))
-            self._pools = pooled(self._problem, self._reach, starts, loads, hires=True)
-            self._pooled_for = set(loads)
-        return self._pools
-
-    def _in_plan(self, loads: list[Load], plan: Plan, proof: Proof) -> Iterator[tuple[Load, Why]]:
-        """For loads that some truck could carry."""
-        problem, reach = self._problem, self._reach
-        limited = {j for j in {it.destination for it in loads} if problem.capacity[j].min() < inf}
-        docked = [load for load in loads if load.destination in limited]
-        taken = Docks(problem, plan) if docked else None
-        alone = {load: self._alone[load] for load in loads}
-        with_dock = dict(alone)
-        if docked:
-            found = gains(problem, reach, self._as_they_enter(docked), docked, taken)
-            with_dock |= zip(docked, found, strict=True)
-        best = {load: _Gain(gain, True) for load, gain in with_dock.items()}
-
-        # A truck that the plan brings near may gain where no truck would by itself.
-        if poor := [load for load in loads if not load.required and with_dock[load] <= _NOTHING]:
-            pools = pooled(problem, reach, list(_stops(problem, plan)), poor, hires=False)
-            later = dict(zip(poor, gains(problem, reach, pools, poor), strict=True))
-            alone |= {load: max(gain, alone[load]) for load, gain in later.items()}
-            docked = [it for it in poor if it.destination in limited and later[it] > _NOTHING]
-            later |= zip(docked, gains(problem, reach, pools, docked, taken), strict=True)
-            best |= {it: _Gain(gain, False) for it, gain in later.items() if gain > _NOTHING}
+        counts: dict[str, int] = {}
+        records: dict[str, Load] = {}  # a re-plan splits a load among the trucks that had it
+        for load, count in left_over(problem, plan).items():
+            counts[load.id], records[load.id] = counts.get(load.id, 0) + count, load
+        prospects = self._prospects(list(records.values()), plan)
         changes = any(load.change_cost for load in problem.loads)
-        for load in loads:
-            why = _loss(load, alone[load]) or _no_dock(problem, load, best[load].amount)
-            yield load, why or _competition(load, best[load], proof, changes)
+        entries = []
+        for name, load in records.items():
+            why = self._obstacles.get(load)
+            if why is None:
+                gain, with_dock, _ = prospects[load]
+                why = _loss(load, gain) or _no_dock(problem, load, with_dock)
+                why = why or _competition(load, with_dock, proof, changes)
+            entries.append(Unserved(load, counts[name], *why))
+        return tuple(entries)
 
+    def _prospects(self, loads: list[Load], plan: Plan) -> dict[Load, Prospect]:
+        """Of those without an obstacle. The others' obstacles are noted."""
+        if loads and not self._tables:  # it saves following trucks to loads that none can carry
+            self._note_obstacles(loads)
+        if not (loads := [load for load in loads if self._obstacles.get(load) is None]):
+            return {}
+        source = self._tables or self._following
+        found = dict(zip(loads, source.prospects(loads, plan), strict=True))
+        impossible = [load for load in loads if found[load].gain == -inf]
+        self._note_obstacles(impossible)
+        if not (far := [load for load in impossible if self._obstacles[load] is None]):
+            return found
+        if self._tables:
+            details = [too_far(self._problem, load, found[load].earliest) for load in far]
+        else:
+            pools = self._following.as_they_enter(far)
+            details = out_of_reach(self._problem, self._reach, pools, far)
+        for load, detail in zip(far, details, strict=True):
+            self._obstacles[load] = Why("no_vehicle_in_reach", detail)
+        return found
 
-def _stops(problem: Problem, plan: Plan) -> Iterator[Start]:
-    """Each truck as it is after each of its moves."""
-    for route in plan:
-        truck, books = vehicle_of(problem, route), _logbooks(problem, route)
-        for move, logbook in zip(route.moves, books, strict=True):
-            if (free := timing.free_after(problem, move)) < problem.periods:
-                place = truck.id, truck.group, move.destination, free
-                yield route.vehicle, Vehicle(*place, truck.homes, truck.last, logbook, moved=True)
-
-
-def _logbooks(problem: Problem, route: Route) -> list[Logbook]:
-    """When each move is over."""
-    hours, book = problem.groups[route.group].hours, driver.first_logbook(problem, route)
-    if hours is None:
-        return [book] * len(route.moves)
-    worked = {k: (work.until, after) for k, work, after in driver.logbooks(problem, route, hours)}
-    books, until = [], route.period
-    for k, move in enumerate(route.moves):
-        until, book = worked.get(k, (until, book))
-        books.append(driver.after_pause(hours, book, timing.free_after(problem, move) - until))
-    return books
+    def _note_obstacles(self, loads: list[Load]) -> None:
+        if new := [load for load in loads if load not in self._obstacles]:
+            for load, may in zip(new, carriers(self._problem, new).T, strict=True):
+                groups = may.nonzero()[0].tolist()
+                self._obstacles[load] = obstacle(self._problem, load, groups, self._since)
 
 
 def _loss(load: Load, gain: float) -> Why | None:
-    if load.required or gain > _NOTHING:
+    if pays(load, gain):
         return None
-    outcome = "breaks even" if gain > -_NOTHING else f"loses {_money(-gain)}"
+    outcome = "breaks even" if gain > -NOTHING else f"loses {_money(-gain)}"
     return Why(
         "unprofitable",
         f"On its own it {outcome} against leaving it, even with the best truck and departure.",
@@ -148,7 +104,7 @@ def _loss(load: Load, gain: float) -> Why | None:
 
 
 def _no_dock(problem: Problem, load: Load, gain: float) -> Why | None:
-    if gain > (-inf if load.required else _NOTHING):
+    if pays(load, gain):
         return None
     name, at_a_gain = problem.terminals[load.destination].id, "" if gain == -inf else " at a gain"
     if problem.clock or load.unloading:
@@ -157,7 +113,7 @@ def _no_dock(problem: Problem, load: Load, gain: float) -> Why | None:
     return Why("dock_full", f"{name} has no free dock {when}.")
 
 
-def _competition(load: Load, gain: _Gain, proof: Proof, changes: bool) -> Why:
+def _competition(load: Load, gain: float, proof: Proof, changes: bool) -> Why:
     """A truck and a dock could be had, so only a proof shows that the trucks are better used."""
     counting = ", counting the cost of changes" if changes else ""
     if load.required and proof.fewest:
@@ -175,9 +131,8 @@ def _competition(load: Load, gain: _Gain, proof: Proof, changes: bool) -> Why:
             f"by {_money(proof.slack)} at most{counting}"
         )
     else:
-        start = "On its own" if gain.alone else "After one of a truck's planned legs"
         detail = (
-            f"{start} it would gain {_money(gain.amount)}, but this plan, "
+            f"A truck could gain {_money(gain)} by it, but this plan, "
             "which is not proved optimal, has no truck for it"
         )
     return Why("vehicles_used_elsewhere", f"{detail}.")

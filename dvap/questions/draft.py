@@ -6,6 +6,7 @@ from typing import Any
 
 from dvap.documents import read_problem
 from dvap.documents.faults import MAX_FAULTS, pointer, refuse, shown, unknown
+from dvap.documents.schemas.instance import LoadSchema, VehicleSchema
 from dvap.documents.schemas.legs import TRUCK
 from dvap.documents.schemas.records import blank
 from dvap.errors import Fault, InvalidInstance
@@ -13,6 +14,13 @@ from dvap.plan.fleet import carried, past_routes
 from dvap.problem import Json, Problem
 
 _KINDS = ("terminals", "groups", "vehicles", "loads")
+# The fields that a scenario replaces wherever they are given.
+OF_THE_INSTANCE = ("backlog_penalty", "load_hours", "unload_hours", "docks_after_horizon")
+OF_EVERY_GROUP = ("fixed_cost", "hours")
+_ALTERNATIVES = {
+    "loads": [pair[:2] for pair in LoadSchema.alternatives],
+    "vehicles": [*(pair[:2] for pair in VehicleSchema.alternatives), ("terminal", "lon")],
+}
 _IN_RECORD = re.compile(rf"#/({'|'.join(_KINDS)})/(\d+)(/[^/]+)?(.*)")
 
 
@@ -67,6 +75,10 @@ class Draft:
             if (record := records.get(record_id(edit) or "")) is None:
                 self.fault(key, k, "id", detail=unknown(kind[:-1], record_id(edit), records))
                 continue
+            for pair in _ALTERNATIVES.get(kind, ()):
+                for given, other in (pair, pair[::-1]):
+                    if not blank(edit.get(given)):
+                        record.pop(other, None)
             record.update(edit)
             for field in [field for field, value in edit.items() if blank(value)]:
                 del record[field]
@@ -120,13 +132,13 @@ class Draft:
             at, change = self._causes.get(id(record), ("", {}))
             if at and field[1:] in change:
                 return Fault(at + field + rest, fault.detail)
+            if kind == "groups" and field[1:] in OF_EVERY_GROUP and field[1:] in self.changes:
+                return Fault(self.at + field + rest, fault.detail)
             if at:
                 return Fault(at, f"{field[1:]}{rest}: {fault.detail}")
             if name := record_id(record):
                 return Fault(self.at, f"{field[1:]} of {kind[:-1]} {shown(name)}: {fault.detail}")
-        if (
-            fault.pointer.split("/")[1:2] == ["backlog_penalty"]
-            and "backlog_penalty" in self.changes
-        ):
+        key = f"{fault.pointer}/".split("/")[1]
+        if key in OF_THE_INSTANCE and key in self.changes:
             return Fault(self.at + fault.pointer[1:], fault.detail)
         return Fault(self.at, f"in the changed instance, {fault.pointer}: {fault.detail}")

@@ -1,19 +1,29 @@
 """What if: one instance under several named changes, and the results side by side."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from itertools import count, islice
 from typing import Any
 
 from dvap.documents import read_problem
 from dvap.documents.faults import refuse, shown, within
 from dvap.documents.schemas.fields import Number
+from dvap.documents.schemas.instance import VehicleSchema
 from dvap.documents.schemas.questions import ComparisonRequestSchema
 from dvap.documents.schemas.records import blank
 from dvap.errors import Fault, InvalidInstance
 from dvap.plan.figures import Breakdown, tidy, total_cost
 from dvap.problem import Json, Problem
-from dvap.questions.draft import Draft, record_id
+from dvap.questions.draft import OF_EVERY_GROUP, OF_THE_INSTANCE, Draft, record_id
 
 _COLUMNS = ("model", "sense", "status", "objective", "bound", "gap", "breakdown", "kpis")
+_SCALED_IN = {
+    "hire_cost": "groups",
+    "fixed_cost": "groups",
+    "backlog_penalty": "loads",
+    "price": "loads",
+}
+_NO_HIRING = "no group has a hire_cost; give one a price with edit_groups"
 _AMOUNT = Number("An amount.", 1)
 
 
@@ -56,35 +66,39 @@ def comparison_table(results: Iterable[tuple[str, Json | None]]) -> Json:
 def _changed(base: Json, problem: Problem, written: Json, scenario: Json, at: str) -> Json:
     """`scenario` is `written` as its schema reads it."""
     draft = Draft(base, problem, written, at)
-    if "model" in scenario:
-        draft.document["model"] = scenario["model"]
-    if "hire_cost" in scenario:
-        for group in _hireable(draft, "hire_cost"):
-            group["hire_cost"] = scenario["hire_cost"]
-    if "backlog_penalty" in scenario:
-        draft.document["backlog_penalty"] = written["backlog_penalty"]
-        for load in draft.records("loads"):
-            load.pop("backlog_penalty", None)
-    for kind in ("terminals", "groups", "loads"):
+    _replace_everywhere(draft, written, scenario)
+    if {"edit_vehicles", "remove_vehicles"} & draft.changes.keys():
+        _give_plates(draft)
+    for kind in ("terminals", "groups", "loads", "vehicles"):
         draft.edit(kind)
     draft.amend(_remove_vehicles(draft))
-    factors = scenario.get("scale", {})
-    if "hire_cost" in factors:
-        _scale(_hireable(draft, "scale", "hire_cost"), "hire_cost", factors["hire_cost"])
-    if "backlog_penalty" in factors:
-        holders = [draft.document, *draft.records("loads")]
-        holders = [holder for holder in holders if not blank(holder.get("backlog_penalty"))]
+    for key, factor in scenario.get("scale", {}).items():
+        holders = [draft.document, *draft.records(_SCALED_IN[key])]
+        holders = [holder for holder in holders if not blank(holder.get(key))]
         if not holders:
-            draft.fault("scale", "backlog_penalty", detail="there is no backlog_penalty to scale")
-        _scale(holders, "backlog_penalty", factors["backlog_penalty"])
+            detail = _NO_HIRING if key == "hire_cost" else f"there is no {key} to scale"
+            draft.fault("scale", key, detail=detail)
+        _scale(holders, key, factor)
     return draft.finish()
 
 
-def _hireable(draft: Draft, *path: str) -> list[Json]:
-    groups = [group for group in draft.records("groups") if not blank(group.get("hire_cost"))]
-    if not groups:
-        draft.fault(*path, detail="no group has a hire_cost; give one a price with edit_groups")
-    return groups
+def _replace_everywhere(draft: Draft, written: Json, scenario: Json) -> None:
+    if "model" in scenario:
+        draft.document["model"] = scenario["model"]
+    if "hire_cost" in scenario:
+        groups = [group for group in draft.records("groups") if not blank(group.get("hire_cost"))]
+        if not groups:
+            draft.fault("hire_cost", detail=_NO_HIRING)
+        for group in groups:
+            group["hire_cost"] = scenario["hire_cost"]
+    for key in (key for key in OF_EVERY_GROUP if key in scenario):
+        for group in draft.records("groups"):
+            group[key] = written[key]
+    for key in OF_THE_INSTANCE:
+        if key in scenario:
+            draft.document[key] = written[key]
+            for record in draft.records("terminals") + draft.records("loads"):
+                record.pop(key, None)
 
 
 def _scale(records: list[Json], key: str, factor: float) -> None:
@@ -95,23 +109,30 @@ def _scale(records: list[Json], key: str, factor: float) -> None:
             record[key] = _AMOUNT.read(record[key]) * factor
 
 
+def _give_plates(draft: Draft) -> None:
+    """Trucks without a plate get their id as one, so that each can be changed or removed alone."""
+    records = draft.records("vehicles")
+    plates = {name for record in records if (name := record_id(record))}
+    numbers: dict[str, Iterator[int]] = defaultdict(lambda: count(1))
+    trucks = []
+    for record in records:
+        if record_id(record):
+            trucks.append(record)
+            continue
+        data = VehicleSchema().read(record)
+        names = (f"{data['group']}-{number}" for number in numbers[data["group"]])
+        free = islice((name for name in names if name not in plates), data["count"])
+        one = {key: value for key, value in record.items() if key != "count"}
+        trucks += [one | {"id": name} for name in free]
+    records[:] = trucks
+
+
 def _remove_vehicles(draft: Draft) -> set[str]:
     """Return the ids of the trucks that stay."""
-    problem = draft.problem
-    trucks = {vehicle.id for vehicle in problem.vehicles}
+    trucks = {vehicle.id for vehicle in draft.problem.vehicles}
     if "remove_vehicles" not in draft.changes:
         return trucks
-    # Trucks without a plate get their id as one, so that removing one renames no other.
-    plated = {name: record for record in draft.records("vehicles") if (name := record_id(record))}
-    records = {
-        vehicle.id: {
-            "id": vehicle.id,
-            "group": problem.groups[vehicle.group].id,
-            "terminal": problem.terminals[vehicle.terminal].id,
-            "period": vehicle.period + 1,
-        }
-        for vehicle in problem.vehicles
-    } | plated
+    records = {record_id(record) or "": record for record in draft.records("vehicles")}
     gone = {name for _, name in draft.names("remove_vehicles", "truck", records)}
     draft.document["vehicles"] = [record for name, record in records.items() if name not in gone]
     return trucks - gone

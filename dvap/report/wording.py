@@ -140,7 +140,7 @@ def reasons(result: Json) -> list[tuple[str, int]]:
 
 def best_additions(values: Json) -> list[tuple[str, str, int, float]]:
     """The trucks, then the slots, that would gain most: what, terminal, period and value."""
-    found = []
+    found, step = [], values.get("step", 1)
     for kind in ("vehicles", "docks"):
         peaks = []
         for row in values[kind]:
@@ -148,6 +148,6 @@ def best_additions(values: Json) -> list[tuple[str, str, int, float]]:
             value, period = max((value or 0.0, t) for t, value in enumerate(row["values"], 1))
             what = f"truck of {row['group']}" if "group" in row else "unloading slot"
             if value > 0:
-                peaks.append((what, row["terminal"], period, value))
+                peaks.append((what, row["terminal"], 1 + (period - 1) * step, value))
         found += sorted(peaks, key=lambda peak: -peak[3])[:5]
     return found

@@ -9,6 +9,7 @@ from marshmallow.validate import Length, OneOf
 
 from dvap.documents.faults import shown
 from dvap.documents.schemas.fields import Choice, Number, Text, Time, Whole
+from dvap.documents.schemas.hours import DriversHours
 from dvap.documents.schemas.instance import (
     EnvelopeSchema,
     GroupSchema,
@@ -63,10 +64,18 @@ def _edits(schema: type[Record], kind: str, example: object) -> Records:
         field.required, field.load_default = name == "id", missing
     return Records(
         Record.from_dict(parts, name=schema.__name__.replace("Schema", "EditSchema")),
-        f"New values for fields of the {kind} with these ids. Null removes a field.",
+        f"New values for fields of the {kind} with these ids. Null removes a field, and a value "
+        "also replaces its alternative, as `price` does `profit`.",
         example,
         kind,
     )
+
+
+def _replacing(name: str, description: str) -> Any:
+    """A field of the instance, as a change."""
+    field = copy(InstanceSchema._declared_fields[name])
+    field.metadata = {**field.metadata, "description": description}
+    return field
 
 
 class _AmendmentsSchema(Record):
@@ -102,6 +111,8 @@ class ReplanSchema(EnvelopeSchema, SetbacksSchema, _AmendmentsSchema):
 class ScaleSchema(Record):
     backlog_penalty = Number("Multiplies every backlog penalty.", 2, high=10**6)
     hire_cost = Number("Multiplies every hire cost.", 0.5, high=10**6)
+    fixed_cost = Number("Multiplies every group's fixed cost.", 1.2, high=10**6)
+    price = Number("Multiplies every load's price.", 1.05, high=10**6)
 
 
 class ScenarioSchema(_AmendmentsSchema):
@@ -115,10 +126,18 @@ class ScenarioSchema(_AmendmentsSchema):
         150,
     )
     hire_cost = Number("Replaces the hire cost of each group that has one.", 4000)
+    fixed_cost = Number("Replaces the fixed cost of every group.", 800)
+    hours = DriversHours("Replaces the drivers' hours of every group.")
+    load_hours = _replacing(
+        "load_hours", "Replaces every loading time, the terminals' and loads' too."
+    )
+    unload_hours = _replacing("unload_hours", "Replaces every unloading time, likewise.")
+    docks_after_horizon = _replacing("docks_after_horizon", "Replaces the instance's.")
     scale = Part(ScaleSchema, "Factors, applied after the other changes.", {"hire_cost": 0.5})
     edit_terminals = _edits(TerminalSchema, "terminals", {"id": "RIO", "unload_capacity": 4})
     edit_groups = _edits(GroupSchema, "groups", {"id": "own", "max_hires": 2})
     edit_loads = _edits(LoadSchema, "loads", {"id": "CTE-1001", "last_period": 4})
+    edit_vehicles = _edits(VehicleSchema, "vehicles", {"id": "FKT2A41", "end_at": ["SAO"]})
     remove_vehicles = ListOf(TRUCK, "Trucks to do without.", ["FKT2A41"])
 
 

@@ -240,7 +240,7 @@ class DockValueSchema(Schema):
     terminal = fields.String(**about("The terminal.", "SAO"))
     values = fields.List(
         fields.Float(allow_none=True),
-        **about("By period, what one more would gain; null where it cannot be used.", [1.8, 0.0]),
+        **about("By `step`, what one more would gain; null where it cannot be used.", [1.8, 0.0]),
     )
 
 
@@ -251,7 +251,15 @@ class VehicleValueSchema(DockValueSchema):
 class MarginalValuesSchema(Schema):
     estimate = fields.Boolean(**about("Always true: these figures are not proved.", True))
     note = fields.String(**about("How far to trust them.", "From the duals of the relaxation."))
-    vehicles = many(VehicleValueSchema, "The value of one more truck.")
+    step = fields.Integer(
+        **about(
+            "Each value is the most within this many periods. It is 1 but in large weeks with "
+            "handling times or drivers' hours.",
+            1,
+            required=False,
+        )
+    )
+    vehicles = many(VehicleValueSchema, "The value of one more truck, with a rested driver.")
     docks = many(DockValueSchema, "The value of one more unloading slot, where there is a limit.")
 
 
