@@ -24,22 +24,27 @@ _IMPORT = re.compile(rb"^from (dvap\.solver\.[\w.]+) import", re.MULTILINE)
 
 def compiled(function: Callable[P, R]) -> Callable[P, R]:
     """Compile on first use, and keep the machine code on disk where there is a place for it."""
-    return _compile(function)
+    function.__qualname__ += f"_{_version(function.__module__):08x}"
+    kernel: Any = numba.njit(function, error_model="numpy", nogil=True)
+    kernel._cache = MachineCode(function)
+    return cast(Callable[P, R], kernel)
 
 
 def borrowing(function: Callable[P, R]) -> Callable[P, R]:
-    """As `compiled`, for a function that makes and returns no array.
+    """A part of compiled functions, which makes and returns no array. Python must not call it.
 
     It does not count references to its arguments, which can cost more than a small function's work.
     """
-    return _compile(function, _nrt=False, forceinline=True)
+    inner: dict[str, Any] = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    part: Any = numba.njit(function, forceinline=True, error_model="numpy", **inner)
+    # numba would compile it again for each constant, and each width of integer, that it is given.
+    template_for = part.get_call_template
+    part.get_call_template = lambda args, kws: template_for(tuple(map(_widened, args)), kws)
+    return cast(Callable[P, R], part)
 
 
-def _compile(function: Callable[P, R], **options: Any) -> Callable[P, R]:
-    function.__qualname__ += f"_{_version(function.__module__):08x}"
-    kernel = numba.njit(function, error_model="numpy", nogil=True, **options)
-    kernel._cache = MachineCode(function)
-    return cast(Callable[P, R], kernel)
+def _widened(kind: Any) -> Any:
+    return numba.int64 if isinstance(kind, numba.types.Integer) else kind
 
 
 @cache

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from dvap.problem import Plan, Problem
-from dvap.solver.networks.grid import GridTranslation
+from dvap.solver.networks.choice import translate
 from dvap.solver.networks.translation import Translation
 from dvap.solver.outcome import Outcome
 from dvap.solver.search.aims import Search
@@ -38,7 +38,7 @@ def optimise(
     def tolerance(cost: float) -> float:
         return max(0.999 * options.gap * max(abs(cost + settled), 1), exact(cost))
 
-    translation: Translation = GridTranslation(problem)
+    translation = translate(problem, deadline)
     reporter = _Reporter(translation, on_outcome)
     search = Search(
         translation.network, tolerance, solver, searching_until, lambda: reporter.tell(search)

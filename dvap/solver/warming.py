@@ -5,8 +5,7 @@ from functools import cache
 import numpy as np
 
 from dvap.problem import MODELS, Group, Load, Problem, Terminal, Vehicle
-from dvap.solver.networks.grid import GridTranslation
-from dvap.solver.networks.translation import Translation
+from dvap.solver.networks.choice import on_grid, translate
 from dvap.solver.search.engine import choose
 from dvap.solver.search.relaxation import Relaxation
 from dvap.solver.search.rounding import dive, greedy
@@ -14,12 +13,15 @@ from dvap.solver.search.rounding import dive, greedy
 
 def warm_up(problem: Problem | None = None) -> None:
     """Load CBC, and the compiled code that `problem` needs. Without a problem, load all of it."""
-    _load_grid()
+    if problem is None or on_grid(problem):
+        _exercise(road=False)
+    if problem is None or not on_grid(problem):
+        _exercise(road=True)
 
 
 @cache
-def _load_grid() -> None:
-    """Run each of its compiled functions once, on one truck and one load."""
+def _exercise(road: bool) -> None:
+    """Run each of one network's compiled functions once, on one truck and one load."""
     lanes = 1 - np.eye(2)
     problem = Problem(
         MODELS["M1"],
@@ -27,15 +29,11 @@ def _load_grid() -> None:
         terminals=(Terminal("A"), Terminal("B")),
         travel=lanes.astype(np.int64),
         capacity=np.ones((2, 2)),
-        groups=(Group("G", lanes, lanes, lanes > 0, np.ones(2, bool)),),
+        groups=(Group("G", lanes, lanes, lanes > 0, np.ones(2, bool), fixed_cost=float(road) / 2),),
         vehicles=(Vehicle("V", 0, 0, 0),),
         loads=(Load("L", 0, 1, 0, 0, 1, False, np.zeros(2)),),
     )
-    _exercise(GridTranslation(problem))
-    choose("cbc")
-
-
-def _exercise(translation: Translation) -> None:
+    translation = translate(problem, np.inf)
     net = translation.network
     relaxation = Relaxation(net, -net.rows.shortfall_cost)
     greedy(relaxation, np.inf)
@@ -43,3 +41,4 @@ def _exercise(translation: Translation) -> None:
     dive(relaxation, np.inf)
     net.near(relaxation.price, relaxation.supply, 1.0, 1)
     translation.values(relaxation.price)
+    choose("cbc")

@@ -6,6 +6,7 @@ or the trucks hired to begin with one row. A *fleet* is a set of trucks that hav
 rules. A plan gives each truck at hand a path, within the rows. Costs are net: a profit is negative.
 """
 
+from enum import Enum, auto
 from typing import NamedTuple, Protocol, Self
 
 from dvap.problem.arrays import Bools, Floats, Ints
@@ -28,9 +29,20 @@ class Sources(NamedTuple):
     opening_row: Ints  # [source of hires]: the row that each of its trucks begins with
 
 
+class Care(Enum):
+    """How hard to look for the cheapest paths. A network may always look harder."""
+
+    RECALL = auto()  # among those found before
+    SEARCH = auto()  # for new ones, where that is quick
+    PROVE = auto()
+
+
 class Cheapest(NamedTuple):
-    least: Floats  # [source]: no path of it costs less, with its rows' prices
-    paths: Paths  # [source]: a cheapest one, where the source has trucks left
+    """For each source that has trucks left. Costs are with the rows' prices."""
+
+    least: Floats  # the cost of the path
+    paths: Paths  # the cheapest that was found
+    proved: Floats | None  # no path costs less; None: not known
 
 
 class Graph(Protocol):
@@ -89,7 +101,11 @@ class Network(Protocol):
     def cost_step(self) -> float:
         """An amount that every plan's cost is a multiple of, or 0."""
 
-    def cheapest(self, price: Floats, supply: Ints) -> Cheapest:
+    @property
+    def recalls(self) -> int:
+        """How many rounds to do from memory after each search."""
+
+    def cheapest(self, price: Floats, supply: Ints, care: Care) -> Cheapest:
         """Which path is cheapest at these prices, for each source that has a supply?"""
 
     def near(self, price: Floats, supply: Ints, reach: float, most: int) -> Near:

@@ -176,17 +176,19 @@ class Optimiser:
             if count % _PATIENCE == 0:
                 if self._stalled_since(earlier_bound):
                     break
-                earlier_bound = root.bound
+                earlier_bound = root.estimate
             root.step()
             self._prove(self.base)
-            if root.error < min(self._tolerance(root.bound), error):
+            if root.error < min(self._tolerance(root.estimate), error):
                 break
+        root.prove()
+        self._prove(self.base)
 
     def _stalled_since(self, earlier_bound: float) -> bool:
         """Whether it is the plan that has to move now."""
         root = self.root
-        gap = self._penalised(self._working) - root.bound
-        slow = root.bound - earlier_bound < gap / _PATIENCE
+        gap = self._penalised(self._working) - root.estimate
+        slow = root.estimate - earlier_bound < gap / _PATIENCE
         return slow and root.error < min(2 * gap, root.scale)
 
     def _rounded(self, rest: Relaxation, polarising: int) -> Paths:
@@ -200,7 +202,7 @@ class Optimiser:
         rest = self.root.without(fixed)
         for _ in range(_NEIGHBOURHOOD_ROUNDS):
             rest.step()
-            if rest.bound > self._penalised(plan) - _LEAST_GAIN * rest.scale:
+            if rest.estimate > self._penalised(plan) - _LEAST_GAIN * rest.scale:
                 return
             if rest.error < SETTLED * rest.scale or self._stop:
                 break
@@ -248,7 +250,8 @@ class Optimiser:
         too_many = max(surely_left, self._working.missing) > self.best.missing
         if too_many and self._penalty < _MOST_PENALTY * root.scale:
             self._penalty *= _PENALTY_GROWTH
-            root.floor, root.bound = self._floor(), -np.inf
+            root.floor = self._floor()
+            root.forget_bound()
             self._working = min(self._working, self.best, key=self._penalised)
 
     def _prove(self, bound: float) -> None:
@@ -281,5 +284,5 @@ class Optimiser:
         return plan.cost + self._penalty * plan.missing
 
     def _log(self, stage: str) -> None:
-        figures = self._effort, stage, self.best.missing, self.best.cost, self.bound
-        log.debug("effort %d, %s: %d missing, cost %.2f, bound %.2f", *figures)
+        figures = self._effort, stage, *self.best[:2], self.bound, self.root.estimate
+        log.debug("effort %d, %s: %d missing, cost %.2f, bound %.2f, estimate %.2f", *figures)

@@ -6,7 +6,7 @@ The rows are not constraints here. Each has a price that rises with its use, fro
 
 Each round finds every source's cheapest path at those prices, shifts trucks from dearer paths to
 cheaper ones, and lets the centres follow the prices. At the fixed point the flows solve the linear
-program and the prices are its duals. No result rests on getting there: see `Relaxation.step`.
+program and the prices are its duals. No result rests on getting there: see `_lagrangian`.
 """
 
 from copy import copy
@@ -16,7 +16,7 @@ import numpy as np
 
 from dvap.problem.arrays import Floats, Ints
 from dvap.solver.search.flows import balance, renewed
-from dvap.solver.search.network import Network
+from dvap.solver.search.network import Care, Cheapest, Network
 from dvap.solver.search.paths import Paths, usage
 
 # The weight is in typical costs for each truck too many. A heavy one keeps the flows within the
@@ -43,7 +43,10 @@ class Relaxation:
         self.price = np.maximum(floor, 0)
         self.bound = -np.inf  # the best so far, fixed paths included
         self.bound_price = self.price
-        self.error = np.inf  # roughly how far `bound` is from the linear optimum
+        # What the bound would be if the paths found so far were all. It steers, and proves nothing.
+        self.estimate, self._estimate_price = -np.inf, self.price
+        self._tried_price: Floats | None = None
+        self.error = np.inf  # roughly how far `estimate` is from the linear optimum
         self.violation = np.inf  # trucks by which the flows miss the rows
         self.scale = net.typical_cost
         self._centre = self.price.copy()
@@ -61,28 +64,57 @@ class Relaxation:
         taken = np.bincount(fixed.source, fixed.flow, at_hand)[:at_hand].astype(np.int64)
         rest.supply = rest._supply(self.supply[:at_hand] - taken)
         rest.fixed_cost += float(fixed.cost @ fixed.flow)
-        rest.bound, rest.error, rest.violation = -np.inf, np.inf, np.inf
+        rest.forget_bound()
+        rest.error, rest.violation = np.inf, np.inf
         rest._centre, rest._excess = self._centre.copy(), None
         return rest
+
+    def forget_bound(self) -> None:
+        """For when the costs or the floors have changed."""
+        self.bound = self.estimate = -np.inf
 
     def offered(self, price: Floats) -> Floats:
         """The prices with every full row closed."""
         return np.where(self.limit > 0, price, np.inf)
 
     def step(self) -> None:
-        """Do one round.
+        """Do a round with a search for new paths, and then some on the known ones."""
+        self._round(Care.SEARCH)
+        error = self.error
+        for _ in range(self.net.recalls):
+            self._round(Care.RECALL)
+        self.error = error  # the others do not see what the known paths lack
 
-        `bound` is true at any prices above their floors. A plan's cost, with what it leaves unused,
-        is at least its paths' priced cost less the price of all the rows, and each path's priced
-        cost is at least the least of its source (at most 0 for hires, which need not be made).
+    def prove(self) -> None:
+        """Raise `bound` to what the best prices give, where a search does not do that by itself."""
+        if self.estimate > self.bound and self._estimate_price is not self._tried_price:
+            self._tried_price = self._estimate_price
+            self.estimate = self._lagrangian(self._estimate_price, Care.PROVE)[0]
+
+    def _lagrangian(self, price: Floats, care: Care) -> tuple[float, Cheapest]:
+        """The cheapest paths' priced cost less the price of all the rows, with the fixed paths.
+
+        Where the paths are proved to be the cheapest, it is a bound at any prices above their
+        floors. A plan's cost, with what it leaves unused, is at least its paths' priced cost less
+        the price of all the rows, and each path's priced cost is at least the least of its source
+        (at most 0 for hires, which need not be made).
         """
-        offered = self.offered(self.price)
-        cheapest = self.net.cheapest(offered, self.supply)
-        lagrangian = float(cheapest.least @ self.supply - self.price @ self.limit)
-        if lagrangian + self.fixed_cost > self.bound:
-            self.bound, self.bound_price = lagrangian + self.fixed_cost, self.price
-        pace = self._adapt(lagrangian)
-        self.pool = renewed(self.pool, cheapest.paths, self.supply, offered)
+        cheapest = self.net.cheapest(self.offered(price), self.supply, care)
+        constant = self.fixed_cost - float(price @ self.limit)
+        if cheapest.proved is not None:
+            bound = constant + float(cheapest.proved @ self.supply)
+            if bound > self.bound:
+                self.bound, self.bound_price = bound, price
+        return constant + float(cheapest.least @ self.supply), cheapest
+
+    def _round(self, care: Care) -> None:
+        lagrangian, cheapest = self._lagrangian(self.price, care)
+        if care is Care.SEARCH and self.estimate > self.bound:  # new paths may have lowered it
+            self.estimate = self._lagrangian(self._estimate_price, Care.RECALL)[0]
+        if lagrangian > self.estimate:
+            self.estimate, self._estimate_price = lagrangian, self.price
+        pace = self._adapt(lagrangian - self.fixed_cost)
+        self.pool = renewed(self.pool, cheapest.paths, self.supply, self.offered(self.price))
         self.price, self._excess = balance(
             self.pool, self.limit, self._centre, self.floor, self._weight, pace
         )
@@ -102,9 +134,9 @@ class Relaxation:
         self.violation = miss.sum()
         self.error = lag + _ERROR_PER_TRUCK * self.scale * self.violation
 
-        overshot = lagrangian + self.fixed_cost + lag / 2 < self.bound
+        overshot = lagrangian + self.fixed_cost + lag / 2 < self.estimate
         if overshot:
-            self._centre += _RETREAT * (self.bound_price - self._centre)
+            self._centre += _RETREAT * (self._estimate_price - self._centre)
             self._scale_weight(_LIGHTER_AFTER_RETREAT)
             return 0.0
         self._scale_weight(_HEAVIER if pull > _WEAK_PULL * lag else _LIGHTER)

@@ -47,7 +47,8 @@ def polarised(
         fleet, row, share = _shares(pool, (net.fleets, rows))
         bonus = np.where(alone[fleet], strength * luck[fleet + row] * share.clip(max=1), 0.0)
         rest.net = net.with_bonus(fleet, row, bonus)
-        rest.pool, rest.bound = rest.net.costed(pool), -np.inf
+        rest.pool = rest.net.costed(pool)
+        rest.forget_bound()
         rest.step()
     return rest
 

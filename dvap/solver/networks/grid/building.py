@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dvap.problem import Bools, Floats, Group, Ints, Problem
+from dvap.solver.networks.carrying import Carrying
 from dvap.solver.networks.grid.fleets import find_fleets
 from dvap.solver.networks.grid.lanes import latest_start, useful_lanes
 from dvap.solver.networks.grid.layout import Grid
@@ -31,7 +32,8 @@ def build(problem: Problem) -> tuple[Grid, Rows, Names]:
     origin = np.array([load.origin for load in loads], np.int64)
     destination = np.array([load.destination for load in loads], np.int64)
 
-    fleets, fleet_of_group, fleet_of_vehicle = find_fleets(problem, origin, destination)
+    carrying = Carrying(problem)
+    fleets, fleet_of_group, fleet_of_vehicle = find_fleets(problem, carrying)
     groups = [problem.groups[fleet.group] for fleet in fleets]
     may_end = np.array([g.may_end for g in groups], bool).reshape(-1, n)
     empty_cost = np.array([np.where(g.allowed, g.empty_cost, np.inf) for g in groups])
@@ -43,7 +45,9 @@ def build(problem: Problem) -> tuple[Grid, Rows, Names]:
     load, period, delay_cost = _pickups(problem, origin)
     arrival = np.minimum(period + travel[origin[load], destination[load]], periods)
     tail = period * n + origin[load]
-    rows, dock_row, hire_row = _rows(problem, groups, capped, load, (destination[load], arrival))
+    rows, dock_row, hire_row = _rows(
+        problem, carrying, groups, capped, load, (destination[load], arrival)
+    )
     entries, stranded = _entries(problem, travel, groups, fleet_of_vehicle)
     source_fleet, source_terminal, source_period = np.array([*entries], np.int64).reshape(-1, 3).T
     useful = useful_lanes(travel, empty_cost, may_end, np.where(capped, np.inf, hire_cost))
@@ -98,7 +102,12 @@ def _pickups(problem: Problem, origin: Ints) -> tuple[Ints, Ints, Floats]:
 
 
 def _rows(
-    problem: Problem, groups: list[Group], capped: Bools, load: Ints, arrives: tuple[Ints, Ints]
+    problem: Problem,
+    carrying: Carrying,
+    groups: list[Group],
+    capped: Bools,
+    load: Ints,
+    arrives: tuple[Ints, Ints],
 ) -> tuple[Rows, Ints, Ints]:
     """The loads, the docks that can fill, and the capped hires; and each dock's and fleet's row.
 
@@ -115,10 +124,7 @@ def _rows(
     dock_row, hire_row = np.full(arrivals.shape, len(limit)), np.full(len(groups), len(limit))
     dock_row[:, :periods][can_fill] = len(loads) + np.arange(can_fill.sum())
     hire_row[capped] = len(limit) - len(hires) + np.arange(len(hires))
-    shortfall_cost, required = np.zeros(len(limit)), np.zeros(len(limit), bool)
-    shortfall_cost[: len(loads)] = [k.unserved_penalty for k in loads]
-    required[: len(loads)] = [k.required for k in loads]
-    return Rows(limit, shortfall_cost, required), dock_row, hire_row
+    return carrying.rows(limit[len(loads) :]), dock_row, hire_row
 
 
 def _entries(

@@ -13,11 +13,13 @@ from dvap.solver.networks.grid.layout import Grid
 from dvap.solver.networks.grid.near import NearArcs
 from dvap.solver.networks.grid.pricing import cheapest_paths
 from dvap.solver.networks.grid.steps import from_steps, from_weeks
-from dvap.solver.search.network import Cheapest, Rows, Sources
+from dvap.solver.search.network import Care, Cheapest, Rows, Sources
 from dvap.solver.search.paths import Paths, joined, with_flow
 
 
 class GridNetwork:
+    recalls = 0  # its passes are quick, and exact
+
     def __init__(self, grid: Grid, rows: Rows) -> None:
         self.grid, self.rows, self.fleets = grid, rows, len(grid.hire_cost)
         hiring, loads = np.isfinite(grid.hire_cost).any(), grid.carry_cost.shape[1]
@@ -34,8 +36,9 @@ class GridNetwork:
     def cost_step(self) -> float:
         return common_step([*self._costs, self.rows.shortfall_cost])
 
-    def cheapest(self, price: Floats, supply: Ints) -> Cheapest:
-        return Cheapest(*cheapest_paths(self.grid, padded(price), supply, self._values))
+    def cheapest(self, price: Floats, supply: Ints, care: Care = Care.PROVE) -> Cheapest:
+        least, paths = cheapest_paths(self.grid, padded(price), supply, self._values)
+        return Cheapest(least, paths, least)
 
     def near(self, price: Floats, supply: Ints, reach: float, most: int) -> NearArcs:
         return NearArcs(self.grid, padded(price), self.cheapest(price, supply).least, reach, most)

@@ -62,12 +62,13 @@ def _value_the_end(grid: Grid, fleet: int, value: Floats) -> None:
                 value[last + i] = min(value[last + i], home)
 
 
+@compiled
 def all_values(grid: Grid, price: Floats) -> Floats:
-    """A truck's least cost from each node on: [fleet, period, terminal]."""
+    """A truck's least cost from each node on: [fleet, node]."""
     toll = tolls(grid, price)
-    values = np.empty((len(grid.hire_cost), grid.periods + 1, len(grid.travel)))
-    for fleet, value in enumerate(values):
-        backward(grid, fleet, 0, toll, value.ravel())
+    values = np.empty((len(grid.hire_cost), (grid.periods + 1) * len(grid.travel)))
+    for fleet in range(len(values)):
+        backward(grid, fleet, 0, toll, values[fleet])
     return values
 
 

@@ -25,6 +25,8 @@ class GridTranslation:
 
     def values(self, price: Floats) -> Values:
         price = padded(price)
-        value = all_values(self._grid, price)
+        value = all_values(self._grid, price).reshape(
+            -1, self._grid.periods + 1, len(self._grid.travel)
+        )
         vehicle = np.where(np.isfinite(value), -value, np.nan)[self._names.fleet_of_group, :-1]
         return Values(vehicle.transpose(0, 2, 1), price[self._names.dock_row])

@@ -1,0 +1,61 @@
+"""An earlier plan on the road network, for a re-plan to stay close to."""
+
+from itertools import compress
+
+import numpy as np
+
+from dvap.problem import Floats, Plan
+from dvap.solver.networks.road.layout import LOAD, NONE
+from dvap.solver.networks.road.near import PathGraph
+from dvap.solver.networks.road.road import Road
+from dvap.solver.networks.road.routes import to_paths, to_plan
+from dvap.solver.search.keeping import closest, equally_good, shared, still_good
+from dvap.solver.search.optimiser import Optimiser
+from dvap.solver.search.paths import Paths
+
+
+class RoadKeeper:
+    """Each earlier route must be legal on its own."""
+
+    def __init__(self, road: Road, vehicles: list[list[int]], earlier: Plan) -> None:
+        self._road, self._vehicles = road, vehicles
+        self._routes, self.paths = to_paths(road, vehicles, earlier)
+
+    def closest(self, search: Optimiser, solver: str, deadline: float) -> Plan:
+        if still_good(search, self.paths):
+            return tuple(self._routes)
+        graph = equally_good(search).graph(np.inf, search.best.paths, search.root.pool)
+        assert isinstance(graph, PathGraph)
+        found = closest(search, graph, self._as_before(graph.arcs), self.paths, solver, deadline)
+        if found:
+            kept, rest = found[0], graph.paths(found[1], search.net.sources.trucks)
+        else:
+            kept, rest = shared(search.best.paths, self.paths)
+        routes = list(compress(self._routes, kept))
+        settled = {route.vehicle for route in routes}
+        others = [[v for v in vehicles if v not in settled] for vehicles in self._vehicles]
+        return (*routes, *to_plan(self._road, others, rest, self._had))
+
+    def _as_before(self, paths: Paths) -> Floats:
+        """How many of each path's loads stay with their source."""
+        earlier = self.paths
+        before = {
+            (earlier.source[path], load)
+            for path in range(len(earlier.flow))
+            for load in earlier.steps_of(path)[:, LOAD]
+            if load != NONE
+        }
+        stay = [
+            sum((paths.source[path], load) in before for load in paths.steps_of(path)[:, LOAD])
+            for path in range(len(paths.flow))
+        ]
+        return np.array(stay, float)
+
+    @property
+    def _had(self) -> dict[int, set[int]]:
+        """Each vehicle's earlier loads."""
+        return {
+            route.vehicle: {move.load for move in route.moves if move.load is not None}
+            for route in self._routes
+            if route.vehicle is not None
+        }

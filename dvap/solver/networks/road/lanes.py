@@ -1,0 +1,189 @@
+"""The ways to drive empty between the terminals that matter."""
+
+from heapq import heappop, heappush
+from typing import NamedTuple
+
+import numpy as np
+
+from dvap.problem import Bools, Floats, Group, Ints, Problem
+from dvap.solver.compiled import compiled
+from dvap.solver.networks.road.layout import NONE, Lanes, Roads, Shorts
+from dvap.solver.search.paths import firsts, owners
+
+_CELLS_AT_ONCE = 2**20  # of a table that is worked out on demand; more takes more memory
+
+
+class Ends(NamedTuple):
+    """The terminals at which lanes begin and end."""
+
+    free: Ints  # where a truck can become free
+    origins: Ints  # of loads
+    homes: Ints
+
+
+class _List(NamedTuple):
+    origin: Shorts
+    destination: Shorts
+    driving: Shorts
+    cost: Floats
+    chain: Shorts
+
+    def at(self, index: Bools | Ints) -> "_List":
+        return _List._make(column[index] for column in self)
+
+
+def roads_of(problem: Problem, group: Group, ends: Ends) -> Roads:
+    n, none = len(problem.terminals), np.zeros(0, np.int32)
+    detours = problem.odd_lanes is None or len(problem.odd_lanes) > 0
+    if detours:
+        lanes, via, before = _with_chains(problem, group, ends)
+    else:
+        lanes, via, before = _direct(problem, group, ends.free, ends.origins), none, none
+    home = _direct(problem, group, np.arange(n) if detours else ends.free, ends.homes)
+    into, out_of = _both_ways(lanes.at(lanes.driving < problem.periods), n)  # more must follow
+    return Roads(into, out_of, _both_ways(home, n)[0], detours, via, before)
+
+
+def nearest(roads: Roads, count: int) -> Bools:
+    """Mark in `roads.into` the cheapest so many lanes into each terminal, and out of it."""
+    into, out_of = roads.into, roads.out_of
+    rank = _rank(into)
+    near: Bools = rank <= _nth(into, count)[owners(into.of_terminal)]
+    return near | (rank <= _nth(out_of, count)[into.other_end])
+
+
+def only(roads: Roads, kept: Bools) -> Roads:
+    """The roads with these lanes of `roads.into` and no others."""
+    into, index = roads.into, np.flatnonzero(kept)
+    destination = (np.searchsorted(into.of_terminal, index, "right") - 1).astype(np.int32)
+    columns = into.driving[index], into.cost[index], into.chain[index]
+    some, out_of = _both_ways(_List(into.other_end[index], destination, *columns), len(into[0]) - 1)
+    return roads._replace(into=some, out_of=out_of)
+
+
+def _rank(lanes: Lanes) -> Floats:
+    """By cost, and among equal costs by time."""
+    return lanes.cost + 1e-6 * lanes.driving
+
+
+def _nth(lanes: Lanes, count: int) -> Floats:
+    """The rank of each terminal's `count`-th lane."""
+    ranks = np.split(_rank(lanes), lanes.of_terminal[1:-1])
+    return np.array([np.partition(r, count)[count] if len(r) > count else np.inf for r in ranks])
+
+
+def _direct(problem: Problem, group: Group, origins: Ints, destinations: Ints) -> _List:
+    parts = []
+    for some in np.array_split(origins, 1 + len(origins) * len(destinations) // _CELLS_AT_ONCE):
+        block = some[:, None], destinations[None, :]
+        i, j = np.nonzero(group.allowed[block])
+        whole = some[i], destinations[j], problem.travel[block][i, j]
+        cost = group.empty_cost[block][i, j].astype(float)
+        parts.append((*(c.astype(np.int32) for c in whole), cost, np.full(len(i), NONE, np.int32)))
+    return _List(*map(np.concatenate, zip(*parts, strict=True)))
+
+
+def _both_ways(lanes: _List, terminals: int) -> tuple[Lanes, Lanes]:
+    """Grouped by destination, and by origin."""
+
+    def grouped(end: Shorts, other_end: Shorts) -> Lanes:
+        first = firsts(np.bincount(end, minlength=terminals))
+        order = _order_by(end, first)
+        columns = other_end, lanes.driving, lanes.cost, lanes.chain
+        return Lanes(first, *(column[order] for column in columns))
+
+    return grouped(lanes.destination, lanes.origin), grouped(lanes.origin, lanes.destination)
+
+
+@compiled
+def _order_by(terminal: Shorts, first: Ints) -> Ints:
+    place, order = first.copy(), np.empty(len(terminal), np.int64)
+    for lane in range(len(terminal)):
+        order[place[terminal[lane]]] = lane
+        place[terminal[lane]] += 1
+    return order
+
+
+def _with_chains(problem: Problem, group: Group, ends: Ends) -> tuple[_List, Shorts, Shorts]:
+    """Every way between two terminals that no other beats in both time and cost.
+
+    A driver may pause anywhere, so a chain of moves is as good as one move of its time and cost.
+    """
+    n = len(problem.terminals)
+    driving = np.array(problem.travel, np.int32, order="C")
+    cost = np.array(group.empty_cost, float, order="C")
+    cost[~np.asarray(group.allowed)] = np.inf
+    odd = np.full((n, n), problem.odd_lanes is None)
+    if problem.odd_lanes is not None:
+        odd[problem.odd_lanes[:, 0], problem.odd_lanes[:, 1]] = True
+    open_or_odd = np.isfinite(cost) if problem.odd_lanes is None else odd
+    odd_from, odd_to = firsts(open_or_odd.sum(axis=1)), np.nonzero(open_or_odd)[1].astype(np.int32)
+    # The move home may follow a lane to any terminal.
+    wanted = np.isin(np.arange(n), ends.origins) | (len(ends.homes) > 0)
+
+    parts, vias, befores, chains = [], [np.zeros(0, np.int32)], [np.zeros(0, np.int32)], 0
+    for origin in ends.free.tolist():
+        to, time, total, before = _ways_from(
+            origin, driving, cost, odd, odd_from, odd_to, problem.periods
+        )
+        is_chain = before != NONE
+        chain = np.where(is_chain, chains + np.cumsum(is_chain) - 1, NONE).astype(np.int32)
+        chains += int(is_chain.sum())
+        vias.append(to[before[is_chain]])
+        befores.append(chain[before[is_chain]])
+        lanes = np.full(len(to), origin, np.int32), to, time, total, chain
+        parts.append([column[wanted[to]] for column in lanes])
+    nothing = _direct(problem, group, ends.free[:0], ends.origins)
+    everything = _List(*map(np.concatenate, zip(nothing, *parts, strict=True)))
+    return everything, np.concatenate(vias), np.concatenate(befores)
+
+
+@compiled
+def _ways_from(
+    origin: int,
+    driving: Shorts,
+    cost: Floats,
+    odd: Bools,
+    odd_from: Ints,
+    odd_to: Shorts,
+    most: int,
+) -> tuple[Shorts, Shorts, Floats, Shorts]:
+    """Each way's end, time and cost, and the way that it goes on from. They come in order of time.
+
+    Two ordinary lanes in a row are no better than the direct one, unless that is odd.
+    """
+    n = len(cost)
+    least = np.full(n, np.inf)  # of the ways so far
+    least[origin] = 0.0
+    offered_time, offered_cost = np.full(n, most), np.full(n, np.inf)
+    queue, found = [(0, 0.0, origin, NONE)], [(0, 0.0, origin, NONE)][:0]
+    everywhere = np.arange(n).astype(np.int32)
+    while queue:
+        time, total, at, before = heappop(queue)
+        way, previous = NONE, origin if before == NONE else found[before][2]
+        if time:
+            if total >= least[at]:
+                continue
+            way, least[at] = len(found), total
+            found.append((time, total, at, before))
+        if not time or odd[previous, at]:
+            onward = everywhere, everywhere[:0]
+        else:
+            onward = (
+                odd_to[odd_from[at] : odd_from[at + 1]],
+                odd_to[odd_from[previous] : odd_from[previous + 1]],
+            )
+        for targets in onward:
+            for to in targets:
+                longer, dearer = time + driving[at, to], total + cost[at, to]
+                beaten = offered_time[to] <= longer and offered_cost[to] <= dearer
+                if dearer < least[to] and longer < most and not beaten:
+                    if dearer < offered_cost[to]:
+                        offered_time[to], offered_cost[to] = longer, dearer
+                    heappush(queue, (longer + 0, dearer, to + 0, way))
+
+    ends, times = np.empty(len(found), np.int32), np.empty(len(found), np.int32)
+    costs, befores = np.empty(len(found)), np.empty(len(found), np.int32)
+    for way in range(len(found)):
+        times[way], costs[way], ends[way], befores[way] = found[way]
+    return ends, times, costs, befores

@@ -1,0 +1,129 @@
+"""The road network, as the search sees it.
+
+A thorough pass is dear, so there are three ways to the cheapest paths. A look at the *memory* gives
+the best of those found so far. A *quick* pass drives only near lanes and compares labels loosely,
+so it may miss a path. Only a *thorough* pass, on every lane, proves a bound.
+"""
+
+from copy import copy
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from dvap.problem import Floats, Ints
+from dvap.solver.networks.amounts import common_step, typical
+from dvap.solver.networks.road.greedy import one_by_one
+from dvap.solver.networks.road.layout import Manner
+from dvap.solver.networks.road.memory import Memory
+from dvap.solver.networks.road.near import NearPaths
+from dvap.solver.networks.road.passes import NO_BONUS, Passes, Question
+from dvap.solver.networks.road.road import Road
+from dvap.solver.networks.road.shortlist import Shortlist
+from dvap.solver.search.network import Care, Cheapest, Rows, Sources
+from dvap.solver.search.paths import Paths, users
+
+_MOST_LABELS = 3_000_000  # of one pass; each takes about 130 bytes
+_PATHS = 5  # that a pass gives for a source. More fill the memory sooner, and with worse ones
+QUICK = Manner(thorough=False, counting=True, paths=_PATHS, labels=_MOST_LABELS)
+THOROUGH = Manner(thorough=True, counting=False, paths=_PATHS, labels=_MOST_LABELS)
+
+_FEW_LOADS = 30  # up to which every pass is thorough, since that costs no more
+_RECALLS = 4  # rounds from memory after each pass. More settle the prices, on paths that are stale
+
+
+class RoadNetwork:
+    def __init__(self, road: Road, trucks: Ints, fallback: Paths, deadline: float) -> None:
+        """`fallback` has a path for each source, which uses no row."""
+        self.road, self.rows, self.fleets = road, road.rows, len(road.census.fleets)
+        self.sources = Sources(
+            trucks, road.source_fleet, np.arange(len(fallback.flow) - len(trucks))
+        )
+        self.no_paths = road.idle(np.zeros(0, np.int64))
+        self.passes, self.memory = Passes(road, deadline), Memory(fallback)
+        self._fallback, self._deadline, self._bonus = fallback, deadline, NO_BONUS
+        self._small = len(road.loads.origin) <= _FEW_LOADS
+        self.recalls = 0 if self._small else _RECALLS
+        self._shortlist = Shortlist(road)
+
+    @cached_property
+    def typical_cost(self) -> float:
+        road = self.road
+        lanes = np.concatenate(
+            [np.zeros(0), *(r.into.cost for r in self._shortlist.roads.values())]
+        )
+        costs = (
+            road.fleets.carry_cost,
+            lanes,
+            road.fleets.hire_cost,
+            road.worth * road.waiting.amounts,
+        )
+        return typical(costs, self.rows.shortfall_cost)
+
+    @cached_property
+    def cost_step(self) -> float:
+        road, fleets = self.road, self.road.fleets
+        lanes = [some.cost for r in road.roads.values() for some in (r.into, r.into_homes)]
+        others = fleets.carry_cost, fleets.hire_cost, road.fixed_cost, self.rows.shortfall_cost
+        return common_step([*lanes, *others, road.worth * road.waiting.amounts])
+
+    def cheapest(self, price: Floats, supply: Ints, care: Care) -> Cheapest:
+        least, path = self.memory.cheapest(price, supply, self._bonus)
+        if care is Care.RECALL:
+            return Cheapest(least, self._with_bonus(self.memory.at(path)), None)
+        bar, thorough = np.where(supply > 0, least, -np.inf), care is Care.PROVE or self._small
+        if thorough:
+            question = Question(price, bar, THOROUGH, self.road.roads, self._bonus)
+        else:
+            question = Question(price, bar, QUICK, self._shortlist.roads, self._bonus)
+        answer = self.passes.ask(question)
+        self.memory.add(answer.paths)
+        least, paths, _ = self.cheapest(price, supply, Care.RECALL)
+        if not thorough:
+            return Cheapest(least, paths, None)
+        self._shortlist.learn(answer.paths)
+        return Cheapest(least, paths, least if answer.complete else self._clockless(question))
+
+    def _clockless(self, question: Question) -> Floats | None:
+        """A weaker bound for each source, where a thorough pass has too many labels."""
+        answer = self.passes.ask(question._replace(clockless=True))
+        least = np.where(question.bar > -np.inf, question.bar, 0.0)
+        np.minimum.at(least, answer.paths.source, answer.priced)
+        return least if answer.complete else None
+
+    def near(self, price: Floats, supply: Ints, reach: float, most: int) -> NearPaths:
+        near = NearPaths(self.road, self.memory, self.passes, price, supply)
+        near.find(reach, most, THOROUGH)
+        return near
+
+    def one_by_one(self, price: Floats, limit: Ints, supply: Ints, deadline: float) -> Paths:
+        manner = THOROUGH._replace(counting=True) if self._small else QUICK
+        question = Question(price, np.zeros(0), manner, self._shortlist.roads, self._bonus)
+        return one_by_one(self.road, self.memory, self.passes, question, limit, supply, deadline)
+
+    def costed(self, paths: Paths) -> Paths:
+        steps_in = np.diff(paths.first_step)
+        fresh = self.road.paths(paths.source, paths.fleet, steps_in, paths.steps)
+        return self._with_bonus(fresh._replace(flow=paths.flow))
+
+    def _with_bonus(self, paths: Paths) -> Paths:
+        if not self._bonus.size:
+            return paths
+        is_load = paths.rows < self._bonus.shape[1]
+        path = users(paths)[is_load]
+        bonus = np.bincount(
+            path, self._bonus[paths.fleet[path], paths.rows[is_load]], len(paths.flow)
+        )
+        return paths._replace(cost=paths.cost - bonus)
+
+    def with_bonus(self, fleet: Ints, row: Ints, bonus: Floats) -> Self:
+        other, loads = copy(self), len(self.road.loads.origin)
+        other._bonus, is_load = np.zeros((self.fleets, loads)), row < loads
+        other._bonus[fleet[is_load], row[is_load]] = bonus[is_load]
+        return other
+
+    def costless(self, rows: Rows) -> Self:
+        road = self.road.costless()
+        road.rows = rows
+        fallback = self._fallback._replace(cost=np.zeros(len(self._fallback.cost)))
+        return type(self)(road, self.sources.trucks, fallback, self._deadline)

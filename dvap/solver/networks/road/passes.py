@@ -1,0 +1,175 @@
+"""Passes for many fleets, side by side, until a deadline."""
+
+import threading
+import time
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from queue import Empty, SimpleQueue
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+
+from dvap.problem import Floats, Ints
+from dvap.solver.networks.road.approach import room_for_approach
+from dvap.solver.networks.road.clocks import FIELDS
+from dvap.solver.networks.road.labels import room_for
+from dvap.solver.networks.road.layout import NONE, Manner, Prices, Roads
+from dvap.solver.networks.road.limits import most_ways
+from dvap.solver.networks.road.road import Road
+from dvap.solver.networks.road.sweep import Pass
+from dvap.solver.networks.road.tracing import NOT_LOOKED_FOR, Found, find_paths
+from dvap.solver.search.paths import Paths
+
+T = TypeVar("T")
+
+NO_BAR = 1e30  # any path is of interest. It is finite, so that a closed row still outweighs it
+NO_BONUS = np.zeros((0, 0))
+
+
+class Question(NamedTuple):
+    price: Floats  # [row]
+    bar: Floats  # [source]
+    manner: Manner
+    roads: dict[int, Roads]  # as in `Road`
+    bonus: Floats = NO_BONUS
+    room: Ints | None = None  # [row]; None: its limit
+    marks: Ints | None = None  # [row], to tell paths apart by their rows
+    clockless: bool = False  # each drive takes a rested driver's time: its paths are no plans
+
+
+class Answer(NamedTuple):
+    complete: bool
+    paths: Paths  # fleet by fleet, the cheapest first
+    priced: Floats
+    marks: Ints
+
+
+class Passes:
+    """The answer does not depend on the number of threads, since no pass sees another's."""
+
+    def __init__(self, road: Road, deadline: float) -> None:
+        self._road, self._deadline = road, deadline
+        self._threads = road.problem.options.threads
+        self._stop = np.zeros(1, np.int64)
+        self._ways = max(map(most_ways, road.limits.values()), default=1)
+
+    def ask(self, question: Question, whole: bool = False) -> Answer:
+        """With `whole`, only a complete answer is of use, so the first pass to fail is the last."""
+        fleets, failed = self._asked(question.bar), threading.Event()
+
+        def find(p: Pass, fleet: int) -> Found:
+            found = NOT_LOOKED_FOR if failed.is_set() or p.stop[0] else find_paths(p, fleet)
+            if whole and not found.complete:
+                failed.set()
+            return found
+
+        found = self.each(question, fleets, find)
+        fleet = np.repeat(np.array(fleets, np.int64), [len(some.source) for some in found])
+        _, *columns = zip(NOT_LOOKED_FOR, *found, strict=True)
+        source, priced, marks, steps_in, steps = map(np.concatenate, columns)
+        paths = self._road.paths(source, fleet, steps_in, steps)
+        return Answer(all(some.complete for some in found), paths, priced, marks)
+
+    def _asked(self, bar: Floats) -> list[int]:
+        """The fleets that have a source with a bar."""
+        road, wanted = self._road, bar > -np.inf
+        fleets = np.isfinite(road.fleets.hire_cost) & wanted[road.at_hand :].any()
+        fleets[road.source_fleet[wanted[: road.at_hand]]] = True
+        return [int(fleet) for fleet in np.flatnonzero(fleets)]
+
+    def each(
+        self, question: Question, fleets: Sequence[int], work: Callable[[Pass, int], T]
+    ) -> list[T]:
+        """Do `work` for each fleet, on a pass that is set up for it."""
+        waiting: SimpleQueue[int] = SimpleQueue()
+        for fleet in fleets:
+            waiting.put(fleet)
+        set_up, done = self._setter(question), {}
+
+        def work_off() -> None:
+            room = None
+            while True:
+                try:
+                    fleet = waiting.get_nowait()
+                except Empty:
+                    return
+                room = set_up(fleet, room)
+                done[fleet] = work(room, fleet)
+
+        with self._alarm():
+            if (threads := min(self._threads, len(fleets))) > 1:
+                with ThreadPoolExecutor(threads - 1) as pool:
+                    others = [pool.submit(work_off) for _ in range(threads - 1)]
+                    work_off()
+                    for other in others:
+                        other.result()
+            else:
+                work_off()
+        return [done[fleet] for fleet in fleets]
+
+    def _setter(self, question: Question) -> Callable[[int, Pass | None], Pass]:
+        """A function that sets up a fleet's pass, in the room of an earlier one if there is one."""
+        road, prices = self._road, self._prices(question)
+        windows = {
+            has_hours: timetable.windows(question.price, road.worth, question.marks)
+            for has_hours, timetable in road.timetables.items()
+        }
+        periods, loads = road.problem.periods, road.loads
+        most_windows = max((len(some.event) for some in windows.values()), default=0)
+        nodes = 2 * len(road.problem.terminals) + len(loads.origin) + most_windows
+
+        def set_up(fleet: int, earlier: Pass | None) -> Pass:
+            kind = road.census.fleets[fleet]
+            limits = road.limits[kind.hours]
+            if earlier is None:
+                labels = room_for(
+                    question.manner.labels, nodes, periods, question.marks is not None
+                )
+                room = room_for_approach(loads), labels, np.empty((2, self._ways, FIELDS), np.int64)
+            else:
+                room = earlier.approach, earlier.labels, earlier.ways
+            return Pass(
+                periods,
+                road.fleets,
+                road.trucks,
+                loads,
+                windows[kind.hours is not None],
+                question.roads[kind.tables],
+                limits._replace(rest=0) if question.clockless else limits,
+                prices,
+                question.manner,
+                self._stop,
+                *room,
+            )
+
+        return set_up
+
+    def _prices(self, question: Question) -> Prices:
+        road, price, loads = self._road, question.price, len(self._road.loads.origin)
+
+        def of_rows(rows: Ints) -> Floats:
+            paid = np.zeros(len(rows))
+            paid[rows != NONE] = price[rows[rows != NONE]]
+            return paid
+
+        start = road.fixed_cost + of_rows(road.source_row)
+        hire = road.fleets.hire_cost + of_rows(road.hire_row)
+        room = road.rows.limit if question.room is None else question.room
+        return Prices(price[:loads], question.bonus, start, hire, question.bar, room[:loads])
+
+    @contextmanager
+    def _alarm(self) -> Iterator[None]:
+        """Stop the passes at the deadline."""
+        seconds = self._deadline - time.monotonic()
+        self._stop[0] = seconds <= 0
+        if not 0 < seconds < threading.TIMEOUT_MAX:
+            yield
+            return
+        timer = threading.Timer(seconds, self._stop.fill, [1])
+        timer.daemon = True
+        timer.start()
+        try:
+            yield
+        finally:
+            timer.cancel()

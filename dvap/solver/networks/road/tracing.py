@@ -1,0 +1,128 @@
+"""From the labels of a pass to the steps of its best paths."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from dvap.problem import Floats, Ints
+from dvap.solver.compiled import borrowing, compiled
+from dvap.solver.networks.road import labels as label_of
+from dvap.solver.networks.road.clocks import RESTED, SAME_SHIFT
+from dvap.solver.networks.road.labels import JOINS, LABEL, SHIFT_START, SOURCE, Labels
+from dvap.solver.networks.road.layout import (
+    BEGINS,
+    DESTINATION,
+    LOAD,
+    NONE,
+    ORIGIN,
+    STEP_COLUMNS,
+    UNLOADS,
+    Roads,
+    Shorts,
+)
+from dvap.solver.networks.road.sweep import Pass, approach_for, sweep
+
+
+class Found(NamedTuple):
+    """The paths of one fleet that beat their bars, the cheapest first."""
+
+    complete: bool  # the pass got to its end
+    source: Ints
+    priced: Floats
+    mark: Ints
+    steps_in: Ints  # [path]
+    steps: Ints
+
+
+_NOTHING, _NO_STEPS = np.zeros(0, np.int64), np.zeros((0, STEP_COLUMNS), np.int64)
+NOT_LOOKED_FOR = Found(False, _NOTHING, np.zeros(0), _NOTHING, _NOTHING, _NO_STEPS)
+
+
+def find_paths(p: Pass, fleet: int) -> Found:
+    approach_for(p, fleet)
+    complete, labels = sweep(p, fleet), p.labels
+    cost = labels.join_cost[: labels.counter[JOINS]]
+    terminals, sources = len(p.loads.ending_at) - 1, len(p.prices.bar)
+    order = _first_of_each(labels.joins, np.argsort(cost, kind="stable"), sources, p.manner.paths)
+    if labels.counter[label_of.OVERFLOWED]:
+        order = order[:0]  # some labels were written over
+    joins = labels.joins[order]
+    steps_in, steps = _trace(labels, joins, p.roads, terminals, p.loads.destination)
+    return Found(
+        complete, joins[:, SOURCE], cost[order], labels.mark[joins[:, LABEL]], steps_in, steps
+    )
+
+
+@compiled
+def _first_of_each(joins: Ints, order: Ints, sources: int, most: int) -> Ints:
+    """Of the joins in this order, each source's first `most`, or all where that is 0."""
+    seen, size = np.zeros(sources, np.int64), 0
+    for join in order:
+        seen[joins[join, SOURCE]] += 1
+        if seen[joins[join, SOURCE]] <= most or not most:
+            order[size], size = join, size + 1
+    return order[:size]
+
+
+@compiled
+def _trace(
+    labels: Labels, joins: Ints, roads: Roads, terminals: int, destination: Ints
+) -> tuple[Ints, Ints]:
+    """The number of steps of each join's path, and all the steps."""
+    table, steps_in, total = labels.table, np.zeros(len(joins), np.int64), 0
+    for path in range(len(joins)):
+        label = joins[path, LABEL]
+        while label != NONE:
+            steps_in[path] += _moves(table, label, roads)
+            label = table[label, label_of.PARENT]
+        total += steps_in[path]
+
+    steps, size = np.zeros((total, STEP_COLUMNS), np.int64), 0
+    for path in range(len(joins)):
+        label, shift_start = joins[path, LABEL], joins[path, SHIFT_START]
+        while label != NONE:
+            kind, which = table[label, label_of.KIND], table[label, label_of.WHICH]
+            here, parent = table[label, label_of.NODE] % terminals, table[label, label_of.PARENT]
+            moves = _moves(table, label, roads)
+            if kind == label_of.EMPTY:
+                to = table[parent, label_of.NODE] % terminals
+                _write_lane(roads, here, to, which, steps[size : size + moves])
+            elif kind == label_of.LOADS:
+                steps[size, LOAD], steps[size, ORIGIN] = which, here
+                steps[size, DESTINATION] = destination[which]
+                steps[size, BEGINS] = _event_period(table, label, shift_start)
+            elif kind == label_of.UNLOADS:
+                steps[size - 1, UNLOADS] = _event_period(table, label, shift_start)
+            if table[label, label_of.ENDED] != SAME_SHIFT:
+                shift_start = table[label, label_of.ENDED]
+            size, label = size + moves, parent
+    return steps_in, steps
+
+
+@borrowing
+def _moves(table: Shorts, label: int, roads: Roads) -> int:
+    """How many moves begin between a label and its parent."""
+    if table[label, label_of.KIND] != label_of.EMPTY:
+        return 1 if table[label, label_of.KIND] == label_of.LOADS else 0
+    count, chain = 1, table[label, label_of.WHICH]
+    while chain != NONE:
+        count, chain = count + 1, roads.chain_before[chain]
+    return count
+
+
+@borrowing
+def _write_lane(roads: Roads, origin: int, to: int, chain: int, steps: Ints) -> None:
+    for step in range(len(steps) - 1, -1, -1):
+        via = origin if chain == NONE else roads.chain_via[chain]
+        steps[step, LOAD], steps[step, ORIGIN], steps[step, DESTINATION] = NONE, via, to
+        if chain != NONE:
+            to, chain = via, roads.chain_before[chain]
+
+
+@borrowing
+def _event_period(table: Shorts, label: int, shift_start: int) -> int:
+    """When the label's event begins, now that the start of its shift is settled."""
+    time = table[label, label_of.READY]
+    if table[label, label_of.WORKED] != RESTED:
+        time = max(time, shift_start + table[label, label_of.LENGTH] + table[label, label_of.IDLE])
+    return int(-time)
