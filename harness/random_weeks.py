@@ -7,9 +7,9 @@ from zoneinfo import ZoneInfo
 from harness.random_instances import MODELS
 from harness.road_week import DAYS
 
-# The second start is the evening before the clocks go forward in both zones.
+# The second start is the evening before the clocks go forward in America.
 STARTS = ("2026-03-02T05:00:00-06:00", "2026-03-07T19:00:00-06:00")
-ZONES = ("America/Chicago", "America/New_York")
+ZONES = ("America/Chicago", "America/New_York", "Asia/Kolkata")
 SIDE_DEGREES = 2  # of the square in which the places lie: up to about 280 km
 
 
@@ -26,6 +26,8 @@ class _Dice(random.Random):
         self.start = datetime.fromisoformat(self.choice(STARTS))
         self.whole_money, self.mapped = self.chance(0.5), self.chance(0.45)
         self.all_required = model in ("M2", "M4", "M5")
+        # In a rush, most loads go to A at about one time, which may be the horizon's end.
+        self.rush = self.chance(0.3) and self.choice((self.periods // 2, self.periods))
         groups = [self.group(f"G{g + 1}") for g in range(self.choice((1, 1, 2)))]
         vehicles = self.vehicles(groups)
         week = {
@@ -41,7 +43,7 @@ class _Dice(random.Random):
         }
         if self.chance(0.4):
             week["backlog_penalty"] = self.by_period(lambda: self.money(0, 2))
-        if self.chance(0.4):
+        if self.chance(0.8 if self.rush else 0.3):
             week["docks_after_horizon"] = True
         return week
 
@@ -91,7 +93,8 @@ class _Dice(random.Random):
         return {name: self.duration(0, 2) for name in ("load_hours", "unload_hours") if given()}
 
     def exceptions(self, default, cell):
-        lanes = sorted({tuple(self.sample(self.names, 2)) for _ in range(self.randint(1, 4))})
+        most = len(self.names) - 1
+        lanes = sorted({tuple(self.sample(self.names, 2)) for _ in range(self.randint(1, most))})
         return {
             "default": default,
             "lanes": [{"from": a, "to": b, "value": cell()} for a, b in lanes],
@@ -124,7 +127,7 @@ class _Dice(random.Random):
     def roads(self):
         longest = self.choice((2, 3, 4))
         if not self.mapped:
-            missing = self.sometimes(0.2)
+            missing = self.sometimes(0.12)
             return {
                 "travel_periods": self.matrix(
                     lambda: None if missing() else self.randint(1, longest)
@@ -136,8 +139,8 @@ class _Dice(random.Random):
         return {"distance_km": {"great_circle": 1.18}, "travel_hours": hours}
 
     def terminals(self):
-        opens, handles, zoned = (self.sometimes(share) for share in (0.5, 0.3, 0.4))
-        slots = self.choice(((1,), (1,), (0, 1, 1, 1, 2), (1, 2, None), (None,)))
+        opens, handles = self.sometimes(0.5), self.sometimes(0.3)
+        slots = self.choice(((1,), (1,), (1,), (0, 1, 1, 1, 2), (1, 2, None), (None,)))
         terminals = []
         for name in self.names:
             terminal = {
@@ -148,14 +151,14 @@ class _Dice(random.Random):
             terminal["unload_capacity"] = self.by_period(lambda: self.choice(slots))
             if opens():
                 terminal["open"] = self.opening()
-            if zoned():
+            if self.chance(0.6 if "open" in terminal else 0.1):
                 terminal["time_zone"] = self.choice(ZONES)
             terminals.append(terminal)
         return terminals
 
     def opening(self):
-        """Four hours or more each time, so that some period begins within it."""
-        opens, hours = self.randint(0, 23), self.randint(4, 18)
+        """Eight hours or more each time, so that some period begins within it."""
+        opens, hours = self.randint(0, 23), self.randint(8, 21)
         span = {
             "from": f"{opens:02}:00",
             "to": f"{(opens + hours) % 24:02}:{self.choice((0, 30)):02}",
@@ -184,20 +187,20 @@ class _Dice(random.Random):
     def hours(self):
         hours = {"rest_hours": self.duration(2, 4)}
         if self.chance(0.75):
-            hours["driving_hours"] = self.limit(2, 5)
+            hours["driving_hours"] = self.limit(1, 4)
         if self.chance(0.75):
             hours["shift_hours"] = self.limit(3, 7)
         if self.chance(0.6):
             hours["break_hours"] = min(self.duration(1, 2), hours["rest_hours"])
             hours["break_after_hours"] = self.limit(1, 3)
         if self.chance(0.35) or len(hours) == 1:
-            hours["total_hours"] = self.limit(4, 14)
+            hours["total_hours"] = self.limit(3, 11)
         return hours
 
     def vehicles(self, groups):
         homed, timed, tired, tracked = (self.sometimes(share) for share in (0.5, 0.6, 0.8, 0.6))
         vehicles = []
-        for k in range(self.choice((1, 1, 2, 2, 2, 3, 3, 4))):
+        for k in range(self.choice((3, 4) if self.rush else (1, 1, 2, 2, 2, 3, 3, 4))):
             group, period = self.choice(groups), self.randint(1, self.periods // 4)
             vehicle = {"group": group["id"], **self.moment("", period)}
             on_the_road = self.mapped and tracked()
@@ -226,8 +229,10 @@ class _Dice(random.Random):
             origin, destination = (
                 [self.choice(self.names)] * 2 if local() else self.sample(self.names, 2)
             )
+            if self.rush and self.chance(0.8):
+                origin, destination = self.choice(self.names[1:3]), "A"
             load = {"id": f"L{k + 1}", "from": origin, "to": destination, **self.handling(handles)}
-            load |= self.windows(waits(), due())
+            load |= self.windows(waits(), due() or bool(self.rush))
             if priced():
                 load["price"] = self.money(4, 22)
             elif origin == destination or self.chance(0.5):
@@ -248,11 +253,11 @@ class _Dice(random.Random):
         return loads
 
     def windows(self, waits, due):
-        first = self.randint(1, self.periods)
+        first = self.rush - self.randint(0, 2) if self.rush else self.randint(1, self.periods)
         fields = self.moment("", first)
         if self.chance(0.8):
             fields |= self.moment("last_", min(self.periods, first + self.choice((0, 1, 2, 3, 5))))
-        delivery = first + self.randint(1, 8)
+        delivery = first + self.randint(1, 3 if self.rush else 8)
         if waits:
             fields |= self.moment("delivery_", delivery)
         if due:

@@ -18,6 +18,8 @@ from scipy.optimize import LinearConstraint, milp
 from harness.road_search import Search
 from harness.road_week import Week
 
+_EXACT = {"mip_rel_gap": 0, "presolve": False}  # presolve takes long over many similar columns
+
 
 @dataclass(frozen=True)
 class Optimum:
@@ -74,9 +76,7 @@ def _program(week, shortcut):
 
 
 def _least(costs, rows, upper):
-    answer = milp(
-        costs, constraints=rows, integrality=1, bounds=(0, upper), options={"mip_rel_gap": 0}
-    )
+    answer = milp(costs, constraints=rows, integrality=1, bounds=(0, upper), options=_EXACT)
     if not answer.success:
         raise RuntimeError(f"the oracle's program was not solved: {answer.message}")
     return math.fsum(np.round(answer.x) * costs)
