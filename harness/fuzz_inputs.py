@@ -2,6 +2,7 @@
 
 import copy
 import math
+from datetime import datetime, timedelta
 from encodings.aliases import aliases
 
 INSTANCE = {
@@ -146,6 +147,13 @@ def any_time(rng, key):
         y, m, d = rng.choice(_DAYS)
         text = rng.choice(_DATES).format(y=y, m=m, d=d) + rng.choice(_CLOCKS) + rng.choice(_OFFSETS)
     return any_value(rng, like=text) if rng.random() < 0.2 else text
+
+
+def any_shift(rng):
+    """To the calendar's ends, to a day that was skipped, or to a change of clocks."""
+    days = [(1, 1, 8), (9999, 12, 24), (9998, 1, 1), (1893, 3, 29), (2011, 12, 28), (2026, 10, 23)]
+    start = datetime(*rng.choice(days)) + timedelta(hours=rng.randint(-100, 100))
+    return start - datetime.fromisoformat(INSTANCE["horizon"]["start"])
 
 
 def any_lane_table(rng, key):

@@ -10,6 +10,8 @@ import json
 import random
 import warnings
 from collections.abc import Callable
+from contextlib import suppress
+from datetime import datetime
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -27,6 +29,7 @@ from harness.fuzz_inputs import (
     SPLINTERS,
     TIMES,
     any_lane_table,
+    any_shift,
     any_time,
     any_value,
 )
@@ -138,6 +141,20 @@ def _with(keys, make):
     return changed
 
 
+def _times(rng):
+    """One odd time; or the whole week moved to an odd date and zone, so that it stays in order."""
+    if rng.random() < 0.6:
+        return _with(TIMES, any_time)(rng)
+    document, shift = _start(rng), any_shift(rng)
+    for holder, key in _places(document):
+        if key == "time_zone":
+            holder[key] = any_time(rng, key)
+        elif key in TIMES:
+            with suppress(OverflowError):
+                holder[key] = (datetime.fromisoformat(holder[key]) + shift).isoformat()
+    return document
+
+
 def damaged(rng, body):
     """`body` with a few bytes cut out, changed or put in."""
     body = bytearray(body)
@@ -158,7 +175,7 @@ def _bytes(rng):
 
 READERS = {
     "decoding": Reader(_bytes, lambda given: decode(*given)),
-    "times": Reader(_with(TIMES, any_time)),
+    "times": Reader(_times),
     "lane-tables": Reader(_with(LANE_TABLES, any_lane_table)),
     "instances": Reader(_mutated),
 }

@@ -19,6 +19,8 @@ spec:
         - name: worker
           image: dvap
           args: [worker]
+          env:
+            - {name: DVAP_MAX_THREADS, value: "1"} # as many as the cores requested below
           envFrom:
             - secretRef: {name: dvap}
           livenessProbe:

@@ -31,7 +31,7 @@ _port = click.option(
     default=2,
     show_default=True,
     metavar="N",
-    help="Jobs to solve at once. Each takes a core.",
+    help="Jobs to solve at once. Each takes a core, or more if it asks for threads.",
 )
 @click.option("--demo", is_flag=True, help="Also submit the example, and print its summary.")
 def serve(host: str, port: int, data_dir: Path, workers: int, demo: bool) -> None:

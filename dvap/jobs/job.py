@@ -118,6 +118,11 @@ class Job:
         """What a worker must know of a solve's options without reading its instance."""
         return Options(float(self.fields["time_limit_s"]), float(self.fields["gap"]))
 
+    @property
+    def progress(self) -> Json:
+        """Empty until the solver has a plan or a bound."""
+        return self._json("progress") or {}
+
     def document(self) -> Json:
         """The job as callers see it, in an answer or in a webhook."""
         return {

@@ -156,10 +156,7 @@ class Store:
         job = Job.from_reply(fields)
         if blob is None:
             return job, None
-        # A plan is written once. Its bound may move, and the job may end, after that.
-        progress = json.loads(job.fields["progress"])
-        latest = {"bound": progress["bound"], "gap": progress["gap"]}
-        return job, unpack(blob) | latest | {"stop_reason": job.fields.get("stop_reason")}
+        return job, _latest(job, blob) | {"stop_reason": job.fields.get("stop_reason")}
 
     def cancel(self, tenant: str, job_id: str) -> Job:
         return Job.from_reply(self._owned("cancel", tenant, job_id))
@@ -184,7 +181,8 @@ class Store:
         if reply is None:
             return None
         fields, instance, earlier = reply
-        return Lease(Job.from_reply(fields), token, instance, unpack(earlier) if earlier else None)
+        job = Job.from_reply(fields)
+        return Lease(job, token, instance, _latest(job, earlier) if earlier else None)
 
     # Each of these four does nothing, and returns false, if the lease has passed on.
 
@@ -237,6 +235,11 @@ class Store:
             except DEMOTED:  # the script has not begun, and the address may lead elsewhere by now
                 self._pool.disconnect(inuse_connections=False)
                 return script(args=arguments)
+
+
+def _latest(job: Job, result: bytes) -> Json:
+    """A plan is written once, and its bound may move after that."""
+    return unpack(result) | {name: job.progress[name] for name in ("bound", "gap")}
 
 
 @contextmanager

@@ -62,7 +62,7 @@ class Remainder:
             if name is not None and name not in self._trucks
         )
         self.settled = net_cost(replace(so_far, unserved_penalty=0.0)) + earlier.change_cost * lost
-        self.keep = mended(self.problem, self._routes_ahead())
+        self.keep = mended(self.problem, self._routes_ahead(earlier))
 
     def _capacity(self) -> Floats:
         """Less the docks that the legs under way will take."""
@@ -115,9 +115,14 @@ class Remainder:
             return replace(load, vehicle=self._trucks[plate])
         return replace(load, vehicle=None, absent_vehicle=plate, groups=frozenset())
 
-    def _routes_ahead(self) -> Fleet:
+    def ahead(self, fleet: Fleet) -> Plan:
+        """What a plan for the whole week does from here on, as a plan for `problem`."""
+        plan = replace(self._earlier, routes=fleet, withdrawn={})
+        return mended(self.problem, self._routes_ahead(plan))
+
+    def _routes_ahead(self, earlier: Earlier) -> Fleet:
         """The earlier plan from here on, in the terms of `problem`, whether it is legal or not."""
-        problem, routes = self.problem, self._earlier.routes
+        problem, routes = self.problem, earlier.routes
         # By its lane too, since a load may have been withdrawn and another added under its id.
         stock: dict[tuple[int | None, int, int, int | None], list[int]] = defaultdict(list)
         for n, (k, load) in enumerate(zip(self._loads, problem.loads, strict=True)):
@@ -125,9 +130,9 @@ class Remainder:
 
         def ahead(name: str) -> Iterator[Move]:
             for move in routes[name].moves if name in routes else ():
-                if move.period < self._earlier.period:
+                if move.period < earlier.period:
                     continue
-                if move.load is None and (name, move.period) not in self._earlier.withdrawn:
+                if move.load is None and (name, move.period) not in earlier.withdrawn:
                     yield move
                     continue
                 lane = move.load, move.origin, move.destination
@@ -138,13 +143,13 @@ class Remainder:
             truck.id: Route(k, truck.group, truck.terminal, truck.period, tuple(ahead(truck.id)))
             for k, truck in enumerate(problem.vehicles)
         }
-        for name, route in self._planned_hires().items():
+        for name, route in self._planned_hires(routes).items():
             if moves := tuple(ahead(name)):
                 fleet[name] = replace(route, moves=moves)
         return fleet
 
-    def _planned_hires(self) -> Fleet:
-        return {name: r for name, r in self._earlier.routes.items() if name not in self._past}
+    def _planned_hires(self, routes: Fleet) -> Fleet:
+        return {name: r for name, r in routes.items() if name not in self._past}
 
     def whole(self, plan: Plan) -> Fleet:
         """The whole week. A stranded truck stays in it only if it has begun its week."""
@@ -174,7 +179,7 @@ class Remainder:
 
     def _renamed(self, hires: Fleet) -> Fleet:
         """Give each new hire the id of the planned one that it is most like, if any."""
-        planned = self._planned_hires()
+        planned = self._planned_hires(self._earlier.routes)
         drivers: dict[object, list[str]] = defaultdict(list)
         for name, route in planned.items():
             for move in route.moves:

@@ -11,6 +11,7 @@ from dvap.plan.verdict import judge_again, without_plan
 from dvap.problem import Json
 
 PROGRESS_FIGURES = ("objective", "bound", "gap")
+_CLOCK_STEP_S = 1  # each step is a write to the store
 
 
 class BestSoFar:
@@ -27,10 +28,9 @@ class BestSoFar:
         """Take in this attempt's figures, with their result if its plan is new."""
         before = self.result and self.result["status"]
         own = self._own = result or self._own
-        if self._earlier and _beats(self._earlier, own):
-            bounds = self._earlier["bound"], _restated(progress["bound"], own, self._earlier)
-            latest = {key: own[key] for key in ("stats", "marginal_values") if own and key in own}
-            self.result = self._bounded(self._earlier | latest, *bounds)
+        if self._earlier:
+            bounds = self._earlier["bound"], progress["bound"]
+            self.result = self._bounded(_better(self._earlier, own), *bounds)
         else:
             self.result = result or (own and self._bounded(own, progress["bound"]))
         if self.result is None:
@@ -38,6 +38,11 @@ class BestSoFar:
             return
         self.progress = progress_of(self.result) | {"seconds": progress["seconds"]}
         self.edition += result is not None or self.result["status"] != before
+
+    def note_time(self, seconds: float) -> None:
+        """Keep the clock going while there is no news, so that it is known what time is left."""
+        if self.progress and seconds >= self.progress["seconds"] + _CLOCK_STEP_S:
+            self.progress = self.progress | {"seconds": round(seconds, 6)}
 
     def stop_at_deadline(self, instance: bytes, seconds: float) -> None:
         """The solver was stopped at its deadline. Make sure that there is a result to say so."""
@@ -82,8 +87,12 @@ def _restated(bound: float | None, given_for: Json | None, result: Json) -> floa
     return None if bound is None else bound - as_cost(more, _maximises(result))
 
 
-def _beats(earlier: Json, result: Json | None) -> bool:
-    return result is None or _rank(earlier) < _rank(result)
+def _better(earlier: Json, own: Json | None) -> Json:
+    if own is None:
+        return earlier
+    if _rank(own) <= _rank(earlier):
+        return own
+    return earlier | {key: own[key] for key in ("stats", "marginal_values") if key in own}
 
 
 def _rank(result: Json) -> tuple[int, float]:

@@ -2,8 +2,8 @@
 
 Its standard input is a socket. It sends a byte when it is warm. Then, for each solve, it gets that
 solve's own socket and answers with the copy's process id, and later gets a byte and answers with
-the copy's exit code. The copy reads a line with a size and a time limit, then an instance of that
-size, and writes JSON lines. Started on demand, it leaves the compiled code for each copy to load.
+the copy's exit code. The copy reads a `Brief` as a JSON line, then the instance, and writes JSON
+lines. Started on demand, it leaves the compiled code for each copy to load.
 """
 
 import gc
@@ -16,13 +16,15 @@ import threading
 import time
 import traceback
 from contextlib import suppress
+from dataclasses import replace
 
 from dvap.documents import read_problem
 from dvap.errors import DvapError
-from dvap.problem import Json
+from dvap.problem import Json, Problem
 from dvap.process.best import PROGRESS_FIGURES, progress_of
 from dvap.process.launching import ON_DEMAND
-from dvap.process.supervisor import NUMBER
+from dvap.process.supervisor import NUMBER, Brief
+from dvap.questions.resume import Resumption
 from dvap.questions.solve import Progress, solve_problem
 from dvap.solver import warm_up
 
@@ -70,22 +72,29 @@ def _die_with_parent(line: socket.socket) -> None:
     os._exit(1)
 
 
+def _capped(problem: Problem, max_threads: int | None) -> Problem:
+    if max_threads is None or problem.options.threads <= max_threads:
+        return problem
+    return replace(problem, options=replace(problem.options, threads=max_threads))
+
+
 def _serve(line: socket.socket, on_demand: bool) -> None:
     with line.makefile("rb") as stream:
-        size, limit = stream.readline().split()
-        deadline = time.monotonic() + float(limit)
-        text = stream.read(int(size))
+        brief = Brief(**json.loads(stream.readline()))
+        deadline = time.monotonic() + brief.left_s
+        text = stream.read(brief.size)
     reporter = _Reporter(line)
     threading.Thread(target=_die_with_parent, args=[line], daemon=True).start()
     try:
-        problem = read_problem(json.loads(text))
+        problem = _capped(read_problem(json.loads(text)), brief.max_threads)
         if on_demand:
             reporter.send({"loading": True})
             warm_up(problem)
             reporter.send({"loading": False})
-            deadline = time.monotonic() + float(limit)
+            deadline = time.monotonic() + brief.left_s
         threading.Thread(target=reporter.run, args=[deadline], daemon=True).start()
-        result = solve_problem(problem, reporter.note)
+        resumed = Resumption(brief.itineraries, brief.spent_s) if brief.itineraries else None
+        result = solve_problem(problem, reporter.note, resumed)
         reporter.send({"progress": progress_of(result), "result": result, "done": True})
     except MemoryError:
         reporter.send({"stop_reason": "memory_limit", "error": "the solver ran out of memory"})

@@ -13,7 +13,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import Self
+from typing import NamedTuple, Self
 
 import psutil
 
@@ -29,6 +29,17 @@ _PATIENCE_S = 5  # for a live process to do something that takes it no time
 # A job may run over its limit by the larger of these two, and the end of that is for storing it.
 _OVERRUN_S, _OVERRUN_SHARE = 2, 0.1
 _STORING_S = 1
+_LEAST_LEFT_S = 1  # for an attempt that goes on from another, to read that plan and give a result
+
+
+class Brief(NamedTuple):
+    """What a solving process is told before its instance."""
+
+    size: int  # of the instance, in bytes
+    left_s: float
+    spent_s: float  # by earlier attempts
+    itineraries: list[Json]  # of their best plan
+    max_threads: int | None
 
 
 @dataclass(frozen=True)
@@ -37,6 +48,7 @@ class Ending:
 
     stop_reason: StopReason
     result: Json | None
+    progress: Json | None  # the last that was known
     error: str | None = None
     crashed: bool = False  # the process died, so another attempt may go better
 
@@ -47,8 +59,13 @@ class Supervisor:
     It takes over `server` if one has been started for it.
     """
 
-    def __init__(self, memory_mb: float | None = None, server: ForkServer | None = None) -> None:
-        self._memory_mb = memory_mb
+    def __init__(
+        self,
+        memory_mb: float | None = None,
+        server: ForkServer | None = None,
+        max_threads: int | None = None,
+    ) -> None:
+        self._memory_mb, self._max_threads = memory_mb, max_threads
         self._server, self._warm = server or ForkServer(), False
 
     def __enter__(self) -> Self:
@@ -77,13 +94,17 @@ class Supervisor:
         options: Options,
         go_on: Callable[[BestSoFar], bool],
         earlier: Json | None = None,
+        spent_s: float = 0.0,
     ) -> Ending:
         """Solve `instance`, a JSON text whose options are `options`.
 
         `go_on` is shown the best so far about ten times a second, and cancels by returning false.
-        `earlier` is the result of another attempt, and is kept unless this one does as well.
+        `earlier` is the result of other attempts, which took `spent_s`. This one goes on from its
+        plan with the time that is left, and keeps it unless it does as well.
         """
         best = BestSoFar(options.gap, earlier)
+        best.note_time(spent_s)
+        brief = self._brief(instance, options.time_limit_s, earlier, spent_s)
         if not self.ready(lambda: go_on(best)):
             return _ending(best, "cancelled")
         ours, theirs = socket.socketpair()
@@ -93,24 +114,31 @@ class Supervisor:
             with theirs:
                 socket.send_fds(self._server.control, [b"f"], [theirs.fileno()])
             process = psutil.Process(self._number())
-            ending = self._watch(ours, process, instance, options.time_limit_s, best, go_on)
+            ending = self._watch(ours, process, instance, brief, best, go_on)
         code = self._reap()
         return ending or _ending(best, "solver_error", _death(code), crashed=True)
+
+    def _brief(self, instance: bytes, limit: float, earlier: Json | None, spent_s: float) -> Brief:
+        """With no plan to go on from, the time that was spent is of no use, and does not count."""
+        itineraries = earlier["itineraries"] if earlier else []
+        spent_s = max(min(spent_s, limit - _LEAST_LEFT_S), 0) if itineraries else 0
+        return Brief(len(instance), limit - spent_s, spent_s, itineraries, self._max_threads)
 
     def _watch(
         self,
         line: socket.socket,
         process: psutil.Process,
         instance: bytes,
-        limit: float,
+        brief: Brief,
         best: BestSoFar,
         go_on: Callable[[BestSoFar], bool],
     ) -> Ending | None:
         """Follow a solve to its ending. None: the process died."""
         started = time.monotonic()
-        allowed = limit + max(_OVERRUN_S, _OVERRUN_SHARE * limit) - _STORING_S
+        overrun = max(_OVERRUN_S, _OVERRUN_SHARE * (brief.spent_s + brief.left_s))
+        allowed = brief.left_s + overrun - _STORING_S
         line.settimeout(_PATIENCE_S)
-        line.sendall(f"{len(instance)} {limit}\n".encode() + instance)
+        line.sendall(f"{json.dumps(brief._asdict())}\n".encode() + instance)
         for message in _messages(line):
             if "error" in message:
                 return _ending(best, message["stop_reason"], message["error"])
@@ -120,6 +148,7 @@ class Supervisor:
                 best.update(message["progress"], message["result"])
             if message.get("done"):
                 return _ending(best)
+            best.note_time(seconds := brief.spent_s + time.monotonic() - started)
             if not go_on(best):
                 return _ending(best, "cancelled")
             if self._memory_mb and _megabytes(process) > self._memory_mb:
@@ -130,7 +159,7 @@ class Supervisor:
             if not message and time.monotonic() > started + allowed:
                 with suppress(psutil.NoSuchProcess):
                     process.kill()
-                best.stop_at_deadline(instance, time.monotonic() - started)
+                best.stop_at_deadline(instance, seconds)
                 return _ending(best)
         return None
 
@@ -192,7 +221,8 @@ def _ending(
 ) -> Ending:
     if reason is None:
         reason = stop_reason(best.result["status"] if best.result else "no_solution")
-    return Ending(reason, best.result and best.result | {"stop_reason": reason}, error, crashed)
+    result = best.result and best.result | {"stop_reason": reason}
+    return Ending(reason, result, best.progress, error, crashed)
 
 
 def _death(code: int) -> str:

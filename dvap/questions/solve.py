@@ -17,6 +17,7 @@ from dvap.plan.result import MarginalValues, Result, build_result
 from dvap.plan.verdict import Verdict, judge, stop_reason
 from dvap.problem import Json, Plan, Problem
 from dvap.questions.replan import replan_instance
+from dvap.questions.resume import Resumption
 from dvap.questions.scenarios import comparison_table, scenario_instances
 from dvap.solver import optimise, warm_up
 from dvap.solver.outcome import Outcome
@@ -54,10 +55,14 @@ def solve(instance: Json, on_progress: Callable[[Progress], None] | None = None)
     return solve_problem(read_problem(instance), on_progress)
 
 
-def solve_problem(problem: Problem, on_progress: Callable[[Progress], None] | None) -> Json:
-    """As `solve`, for an instance that has been read."""
+def solve_problem(
+    problem: Problem,
+    on_progress: Callable[[Progress], None] | None,
+    resumed: Resumption | None = None,
+) -> Json:
+    """As `solve`, for an instance that has been read. Time that `resumed` has spent counts."""
     warm_up(problem)
-    return write_result(_Run(problem, on_progress).result())
+    return write_result(_Run(problem, on_progress, resumed).result())
 
 
 def compare(instance: Json, scenarios: list[Json]) -> Json:
@@ -75,8 +80,14 @@ def replan(instance: Json, result: Json, changes: Json) -> tuple[Json, Json]:
 class _Run:
     """One search, and the check that stands between it and the caller."""
 
-    def __init__(self, problem: Problem, on_progress: Callable[[Progress], None] | None) -> None:
-        self._started = time.monotonic()
+    def __init__(
+        self,
+        problem: Problem,
+        on_progress: Callable[[Progress], None] | None,
+        resumed: Resumption | None,
+    ) -> None:
+        self._started = time.monotonic() - (resumed.seconds if resumed else 0)
+        self._resumed = resumed
         self._problem, self._on_progress = problem, on_progress
         self._rest = problem.earlier and Remainder(problem, problem.earlier)
         self._open = self._rest.problem if self._rest else problem
@@ -94,11 +105,17 @@ class _Run:
         deadline = self._started + limit - min(_time_to_report(problem), limit / 2)
         report = self._report if self._on_progress else None
         keep, settled = (rest.keep, rest.settled) if rest else (None, 0.0)
-        outcome = optimise(self._open, deadline, report, keep, settled)
+        outcome = optimise(self._open, deadline, report, keep, settled, self._start())
         verdict = self._judge(outcome)
         result = self._result(self._last, verdict, self._plan, self._seconds())
         # The time that the result itself took counts too.
         return replace(result, stop_reason=stop_reason(verdict.status), seconds=self._seconds())
+
+    def _start(self) -> Plan | None:
+        fleet = self._resumed and self._resumed.fleet(self._problem)
+        if not fleet:
+            return None
+        return self._rest.ahead(fleet) if self._rest else tuple(fleet.values())
 
     def _report(self, outcome: Outcome) -> None:
         before, seconds = self._plan, self._seconds()

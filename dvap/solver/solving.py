@@ -25,11 +25,13 @@ def optimise(
     on_outcome: Callable[[Outcome], None] | None = None,
     keep: Plan | None = None,
     settled: float = 0.0,
+    start: Plan | None = None,
 ) -> Outcome:
     """Search until the gap is reached or `time.monotonic()` is `deadline`.
 
     Among equally good plans, return one as close to `keep` as can be found. `settled` is a cost
     from outside the problem: the gap is measured with it, and the bound is given without it.
+    `start` is a plan to improve on.
     """
     options, solver = problem.options, choose(problem.options.solver)
     afterwards = [keep is not None, options.marginal_values].count(True)
@@ -46,6 +48,9 @@ def optimise(
     keeper = None if keep is None else translation.keeper(keep)
     if keeper:
         search.cost.offer(still_fitting(search.cost.root, keeper.paths, searching_until))
+    if start is not None:
+        paths = translation.keeper(start).paths
+        search.cost.offer(still_fitting(search.cost.root, paths, searching_until))
     finished = search.run()
 
     outcome = replace(reporter.outcome(search), finished=finished)

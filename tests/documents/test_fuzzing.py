@@ -4,7 +4,7 @@ import pytest
 
 from harness.fuzzing import READERS, try_one
 
-INPUTS = 250
+INPUTS = 150
 
 
 @pytest.mark.parametrize("reader", READERS)

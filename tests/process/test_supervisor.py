@@ -6,10 +6,12 @@ import socket
 import psutil
 import pytest
 
+from dvap import SolverError
+from dvap.jobs.settings import Settings
 from dvap.problem import Options
-from dvap.process import launching
+from dvap.process import forkserver, launching
 from dvap.process.best import BestSoFar, progress_of
-from dvap.process.supervisor import Supervisor
+from dvap.process.supervisor import Brief, Supervisor
 from harness.cluster import until
 from tests.support.service import freeze, gone, hard, murty
 
@@ -29,9 +31,10 @@ def infeasible(left):
     [
         (result(100, 120), result(90, 110), result(100, 110)),
         (result(100, 105), result(90, 110), result(100, 105)),
-        (result(100, 120), result(101, 130), result(101, 130)),
+        (result(100, 120), result(101, 130), result(101, 120)),
+        (result(100, 105), result(100, 130), result(100, 105)),
         (result(100, 80, "min"), result(110, 90, "min"), result(100, 90, "min")),
-        (result(100, 80, "min"), result(99, 70, "min"), result(99, 70, "min")),
+        (result(100, 80, "min"), result(99, 70, "min"), result(99, 80, "min")),
         (result(100, 120), result(None, 110, status="no_solution"), result(100, 110)),
         (result(100, 120), result(90, 100.5), result(100, 100.5, status="optimal")),
         # A bound or a verdict that a checked plan disproves must prove nothing.
@@ -103,3 +106,31 @@ def test_no_time_limit_counts_the_loading_on_demand(monkeypatch):
     with Supervisor(server=launching.ForkServer(on_demand=True)) as solver:
         ending = solver.run(json.dumps(instance).encode(), Options(0.3), lambda _: True)
     assert ending.result["status"] == "optimal"
+
+
+def test_the_clock_goes_on_without_news_in_whole_steps():
+    best = BestSoFar(0.01, result(100, 120))
+    best.note_time(1.9)
+    assert best.progress["seconds"] == 1
+    best.note_time(2.5)
+    assert (best.progress["seconds"], best.edition) == (2.5, 0)
+
+
+@pytest.mark.parametrize(("asked", "used"), [(1, 1), (8, 2)])
+def test_a_solve_gets_no_more_threads_than_the_cap(monkeypatch, asked, used):
+    """The solving process's own code, run here."""
+
+    def tell_threads(problem, *_):
+        raise SolverError(f"{problem.options.threads} threads")
+
+    monkeypatch.setattr(forkserver, "solve_problem", tell_threads)
+    monkeypatch.setattr(forkserver, "_die_with_parent", lambda _: None)
+    monkeypatch.setattr(forkserver._Reporter, "run", lambda *_: None)
+    cap = Settings.read({"DVAP_REDIS_URL": "redis://", "DVAP_MAX_THREADS": "2"}).max_threads
+    instance = json.dumps(murty(options={"threads": asked})).encode()
+    brief = json.dumps(Brief(len(instance), 60, 0, [], cap)._asdict())
+    ours, theirs = socket.socketpair()
+    with ours, theirs:
+        ours.sendall(f"{brief}\n".encode() + instance)
+        forkserver._serve(theirs, on_demand=False)
+        assert json.loads(ours.recv(999))["error"] == f"{used} threads"

@@ -1,5 +1,6 @@
 """Real processes, killed in mid-job."""
 
+import json
 import signal
 import tempfile
 from pathlib import Path
@@ -167,3 +168,24 @@ def test_a_solver_over_its_memory_cap_fails_the_job_and_says_so(cluster):
     job = caller.ended(caller.submit(hard()))
     assert (job["state"], job["stop_reason"]) == ("failed", "memory_limit")
     assert "DVAP_SOLVER_MEMORY_MB" in job["error"]
+
+
+def test_a_job_that_is_handed_back_goes_on_with_the_time_that_it_has_left(parts, caller):
+    cluster, worker, _ = parts
+    job_id = planned(caller, caller.submit(hard(time_limit_s=3000)))["id"]
+    until(lambda: caller.job(job_id)["progress"]["bound"])
+    freeze(worker.solver())  # its time passes, though it has no news
+    before = caller.job(job_id)["progress"]["seconds"]
+    until(lambda: caller.job(job_id)["progress"]["seconds"] > before + 1)
+    worker.signal(signal.SIGTERM)
+    assert worker.popen.wait(30) == 0
+    progress = caller.job(job_id)["progress"]
+    assert progress["seconds"] > before + 1
+
+    nearly_over = json.dumps(progress | {"seconds": 2999})
+    cluster.redis.hset(f"dvap:job:{job_id}", "progress", nearly_over)
+    worker.start()
+    result = caller.result(job_id)
+    assert (result["stop_reason"], caller.job(job_id)["state"]) == ("time_limit", "succeeded")
+    assert result["stats"]["solve_seconds"] > 2999
+    assert progress["objective"] <= result["objective"] <= result["bound"] <= progress["bound"]

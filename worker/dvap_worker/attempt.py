@@ -8,7 +8,7 @@ import time
 from dvap.jobs.queue import Queue
 from dvap.jobs.store import Lease, News, Store, StoreUnavailable
 from dvap.problem import Json
-from dvap.process.best import BestSoFar, progress_of
+from dvap.process.best import BestSoFar
 from dvap.process.supervisor import Ending, Supervisor
 
 _NOT_OURS = "solve dropped: the job was cancelled, deleted or given to another worker"
@@ -28,9 +28,8 @@ class Attempt:
     def run(self, solver: Supervisor) -> None:
         lease = self._lease
         log.info("solve started", extra=self._about)
-        ending = solver.run(
-            gzip.decompress(lease.instance), lease.job.options, self._go_on, lease.earlier
-        )
+        instance, spent_s = gzip.decompress(lease.instance), lease.job.progress.get("seconds", 0)
+        ending = solver.run(instance, lease.job.options, self._go_on, lease.earlier, spent_s)
         # Wait for the store to come back. A worker that must stop leaves the job to the reaper.
         while True:
             try:
@@ -65,7 +64,7 @@ class Attempt:
 
     def _settle(self, ending: Ending) -> str:
         store, lease = self._store, self._lease
-        news = News(ending.result and progress_of(ending.result), ending.result)
+        news = News(ending.progress, ending.result)
         if ending.crashed:
             heard, message = store.retry(lease, news, str(ending.error)), "solver crashed"
         elif ending.stop_reason == "cancelled":

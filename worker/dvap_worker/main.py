@@ -31,7 +31,7 @@ def run(settings: Settings) -> None:
     name, stopping = uuid.uuid4().hex, threading.Event()
     reaper, courier = Reaper(store, queue, name, settings.lease_s), Courier(store, settings)
 
-    with Supervisor(settings.solver_memory_mb) as solver:
+    with Supervisor(settings.solver_memory_mb, max_threads=settings.max_threads) as solver:
         desk = Desk(store, queue, solver, stopping)
 
         @queue.celery.task(name=BELL)

@@ -1,0 +1,32 @@
+"""Going on with a solve that was stopped."""
+
+from dataclasses import dataclass, replace
+
+from dvap.documents.route_reader import read_earlier
+from dvap.documents.schemas.legs import EarlierPlanSchema
+from dvap.errors import InvalidInstance
+from dvap.plan.fleet import Fleet
+from dvap.plan.rules import breaches
+from dvap.problem import Json, Problem
+
+_WHAT_A_START_MAY_LACK = ("required_unserved", "wrong_end")  # as an infeasible instance's plan does
+
+
+@dataclass(frozen=True)
+class Resumption:
+    """How far the solve had come: the `itineraries` of its best result, after `seconds`."""
+
+    itineraries: list[Json]
+    seconds: float
+
+    def fleet(self, problem: Problem) -> Fleet | None:
+        """The plan, unless it cannot be read or breaks a rule. Another version may have made it."""
+        try:
+            data = EarlierPlanSchema().read({"period": 1, "itineraries": self.itineraries})
+            earlier = read_earlier(replace(problem, earlier=None), data).earlier
+        except InvalidInstance:
+            return None
+        assert earlier is not None
+        faults = breaches(problem, earlier.routes)
+        broken = any(fault.rule not in _WHAT_A_START_MAY_LACK for fault in faults)
+        return None if broken else earlier.routes
