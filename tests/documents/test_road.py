@@ -326,5 +326,5 @@ def test_the_legs_from_a_gps_position_can_be_scored_and_planned_again():
     assert result["objective"] == pytest.approx(9000 - 300 - 2 * 1.2 * 424, abs=3)
     assert dvap.score(instance, legs)["objective"] == pytest.approx(result["objective"])
     added = {"group": "hired", "lat": 40, "lon": -3, "period": 9}
-    again = dvap.replan(instance, result, {"period": 9, "add_vehicles": [added]})
+    _, again = dvap.replan(instance, result, {"period": 9, "add_vehicles": [added]})
     assert again["objective"] == pytest.approx(result["objective"])
