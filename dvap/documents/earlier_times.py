@@ -1,7 +1,7 @@
 """When the legs of an earlier plan unload and pause, where the rules of the road leave a choice."""
 
 from bisect import bisect_right
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from dvap.plan.fleet import route_before
@@ -15,18 +15,9 @@ def with_times(problem: Problem, route: Route, itinerary: Json, period: int) -> 
     What the itinerary does not say is fitted: for all its legs, or else for those before `period`.
     """
     hours = problem.groups[route.group].hours
-    waits = [
-        move.load is not None and timing.may_wait(problem, route.group, problem.loads[move.load])
-        for move in route.moves
-    ]
-    if hours is None and not any(waits):
+    if hours is None and not any(_may_wait(problem, route, move) for move in route.moves):
         return route
-    arrivals = _arrivals(itinerary)
-    moves = [
-        replace(move, unloading=arrivals.get(move.period)) if may_wait else move
-        for move, may_wait in zip(route.moves, waits, strict=True)
-    ]
-    route = replace(route, moves=tuple(moves))
+    route = with_arrivals(problem, route, itinerary["legs"])
     if "activities" in itinerary:
         return _with_spells(problem, route, itinerary["activities"]) if hours else route
     for part in (route, route_before(route, period)):
@@ -41,13 +32,24 @@ def _drivable(problem: Problem, trip: Trip) -> bool:
     return trip.load is not None or timing.has_lane(problem, trip.origin, trip.destination)
 
 
-def _arrivals(itinerary: Json) -> dict[int, int]:
-    """By the period in which the leg begins."""
-    return {
+def with_arrivals(problem: Problem, route: Route, legs: Iterable[Json]) -> Route:
+    """A leg's `arrival` says when it unloads, where its truck may wait."""
+    arrivals = {
         leg["period"] - 1: leg["arrival"] - 1
-        for leg in itinerary["legs"]
+        for leg in legs
         if "load_id" in leg and "period" in leg and "arrival" in leg
     }
+    moves = (
+        replace(move, unloading=arrivals.get(move.period))
+        if _may_wait(problem, route, move)
+        else move
+        for move in route.moves
+    )
+    return replace(route, moves=tuple(moves))
+
+
+def _may_wait(problem: Problem, route: Route, move: Move) -> bool:
+    return move.load is not None and timing.may_wait(problem, route.group, problem.loads[move.load])
 
 
 def _with_spells(problem: Problem, route: Route, activities: Sequence[Json]) -> Route:

@@ -16,7 +16,7 @@ from dvap.plan.reasons import Unserved
 from dvap.plan.result import Result
 from dvap.plan.rules import Breach
 from dvap.plan.score import Score
-from dvap.problem import Clock, Json, Load, Problem, Route, Vehicle
+from dvap.problem import Clock, Json, Load, Notice, Problem, Route, Vehicle
 
 
 def write_result(result: Result) -> Json:
@@ -34,7 +34,7 @@ def write_result(result: Result) -> Json:
         "stranded": [write.stranded(vehicle) for vehicle in result.stranded],
         "itineraries": [write.itinerary(truck) for truck in result.itineraries],
         "kpis": asdict(result.kpis) if result.kpis else None,
-        "warnings": write_warnings(problem),
+        "warnings": write_warnings(problem, result.warnings),
     }
     if result.flows is None:
         del document["flows"]
@@ -68,12 +68,12 @@ def write_score(score: Score, pointer_of: Callable[[Breach], str | None]) -> Jso
         "breakdown": asdict(score.breakdown),
         "unserved": [_left(load, count) for load, count in score.unserved.items()],
         "kpis": asdict(score.kpis),
-        "warnings": write_warnings(problem),
+        "warnings": write_warnings(problem, score.warnings),
     }
 
 
-def write_warnings(problem: Problem) -> list[Json]:
-    return [asdict(notice) for notice in problem.warnings]
+def write_warnings(problem: Problem, of_plan: tuple[Notice, ...] = ()) -> list[Json]:
+    return [asdict(notice) for notice in problem.warnings + of_plan]
 
 
 def write_stats(seconds: float) -> Json:

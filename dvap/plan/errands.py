@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from dvap.plan.gates import NEVER, Within
-from dvap.plan.pauses import Span, Task, find_times
+from dvap.plan.pauses import Driver, Span, Task, find_times
 from dvap.plan.ways import AT_HOME
 from dvap.problem import Hours, Load, Opening, Problem, Vehicle, timing
 
@@ -98,5 +98,5 @@ def _between(first: int, last: int, gate: Opening | None = None) -> Callable[[in
 
 def _times(problem: Problem, truck: Vehicle, tasks: list[Task]) -> list[list[Span]] | None:
     hours = problem.groups[truck.group].hours or Hours()
-    times = find_times(hours, truck.logbook, truck.period, tasks, problem.periods)
+    times = find_times(Driver(hours, truck.logbook, truck.period, problem.periods), tasks)
     return None if isinstance(times, int) else times

@@ -19,13 +19,18 @@ class Fitter:
         self._needed = any(group.hours for group in problem.groups)
         self._kept = {_key(r): r for r in keep if self._needed and _is_legal(problem, r)}
         self._known: dict[_Key, Route] = {}
+        self._found: Plan = ()
+        self._fitted: Plan = ()
 
     def fitted(self, plan: Plan) -> Plan:
         """Raises `SolverError` where no pauses fit between the plan's loadings and unloadings."""
         if not self._needed:
             return plan
-        known, self._known = self._known | self._kept, {}
-        return tuple(self._route(route, known) for route in plan)
+        if plan is not self._found:
+            known, self._known = self._known | self._kept, {}
+            self._fitted = tuple(self._route(route, known) for route in plan)
+            self._found = plan
+        return self._fitted
 
     def _route(self, route: Route, known: dict[_Key, Route]) -> Route:
         problem = self._problem

@@ -15,6 +15,7 @@ FOREVER = 10**15
 
 # What makes a schedule harder to read. A pause costs nothing where the truck waits anyway.
 _SPELL, _BREAK, _REST = 1, 1, 3
+_DELAY = 10**6  # of handling, for each period, where it is to be early: more than all the rest
 
 
 class Task(NamedTuple):
@@ -50,15 +51,70 @@ class _Label(NamedTuple):
 _Start = tuple[int, int, int, int, int, int, int]
 
 
-def find_times(
-    hours: Hours, book: Logbook, period: int, tasks: Sequence[Task], horizon: int
-) -> list[list[Span]] | int:
-    """Each task's stretches, as first period and the one after the last, for a truck that is free
-    in `period`. If no schedule is legal, the position of the first task that cannot be done.
+# Each task's stretches, as their first period and the one after their last.
+Times = list[list[Span]]
 
-    No work may follow handling that begins at or after `horizon`.
-    """
-    search = _Search(hours, horizon)
+
+class Driver(NamedTuple):
+    hours: Hours
+    logbook: Logbook
+    free: int  # the period in which the tasks can begin
+    horizon: int  # no work follows handling that begins in this period or later
+
+
+class _Found(NamedTuple):
+    times: Times
+    floors: list[int]  # by task: no schedule begins that handling sooner
+    postponed: bool  # some handling is later than in its label, to keep a shift short
+
+
+def find_times(driver: Driver, tasks: Sequence[Task]) -> Times | int:
+    """A legal schedule, or else the position of the first task that cannot be done."""
+    found = _find(driver, tasks, 0)
+    return found if isinstance(found, int) else found.times
+
+
+def earliest_times(driver: Driver, tasks: Sequence[Task]) -> Times | int:
+    """As `find_times`, but no handling could begin sooner unless another began later."""
+    found = _find(driver, tasks, _DELAY)
+    if isinstance(found, int):
+        return found
+    times = found.times
+    if not found.postponed:  # then its starts are those of its label, whose sum is the least
+        return times
+    for index in (k for k, task in enumerate(tasks) if not task.drives):
+        low, period = found.floors[index], times[index][0][0] - 1
+        while low <= period:
+            trial = _find(driver, _no_later(tasks, times, index, period), _DELAY)
+            if isinstance(trial, int):
+                low = period + 1
+            else:
+                times = trial.times
+            period = (low + times[index][0][0] - 1) // 2
+    return times
+
+
+def _no_later(tasks: Sequence[Task], times: Times, index: int, period: int) -> list[Task]:
+    """The tasks with no handling later than in `times`, and one of them by `period`."""
+
+    def until(task: Task, deadline: int) -> Task:
+        def windows(soonest: int) -> Iterator[Span]:
+            for first, last in task.windows(soonest):
+                if first > deadline:
+                    break
+                yield first, min(last, deadline)
+
+        return task._replace(windows=windows)
+
+    return [
+        task if task.drives else until(task, period if k == index else times[k][0][0])
+        for k, task in enumerate(tasks)
+    ]
+
+
+def _find(driver: Driver, tasks: Sequence[Task], delay: int) -> _Found | int:
+    hours, book, period, horizon = driver
+    search, floors = _Search(hours, horizon, delay), []
     end = period - book.paused
     labels = [
         _Label(end, period, book.shift, end - book.shift, book.driving, book.since_break, 0, None)
@@ -67,7 +123,7 @@ def find_times(
     for index, task in enumerate(tasks):
         total, lull = total + task.length, lull + task.lull
         if not task.length:
-            labels = search.instant(labels, index, task, lull)
+            labels = labels if task.drives else search.instant(labels, index, task, lull)
         elif total > hours.total:
             return index
         else:
@@ -75,16 +131,18 @@ def find_times(
             labels, lull = step(labels, index, task, lull), 0
         if not labels:
             return index
+        floors.append(labels[0].ready - task.length)
     best = min(labels, key=lambda label: (label.clutter, label.ready))
-    return _times(best.piece, tasks, hours)
+    times, postponed = _times(best.piece, tasks, hours)
+    return _Found(times, floors, postponed)
 
 
 class _Search:
     """Each step takes the labels before a task to those after it. `lull` is the least pause since
     the last work that the tasks themselves impose."""
 
-    def __init__(self, hours: Hours, horizon: int) -> None:
-        self._hours, self._horizon = hours, horizon
+    def __init__(self, hours: Hours, horizon: int, delay: int) -> None:
+        self._hours, self._horizon, self._delay = hours, horizon, delay
         self._rest = hours.rest if hours.rest < NO_LIMIT else FOREVER + FOREVER
         self._breaks = hours.break_after < NO_LIMIT and hours.short_break < hours.rest
 
@@ -99,7 +157,8 @@ class _Search:
                 if last >= soonest:
                     start, bound = max(first, soonest), min(latest, last - lull - shift)
                     piece = _Piece(index, start, 0, 0, False, before)
-                    found.append(_Label(end, start, shift, bound, driven, unbroken, clutter, piece))
+                    cost = clutter + self._delay * start
+                    found.append(_Label(end, start, shift, bound, driven, unbroken, cost, piece))
                     enough = self._enough(end) if shift and bound < latest else 0
         return self._undominated(found)
 
@@ -120,7 +179,7 @@ class _Search:
                         and driven <= hours.driving
                         and unbroken <= hours.break_after
                     ):
-                        end = start + length
+                        end, clutter = start + length, clutter + self._delay * start
                         piece = _Piece(index, start, length, pause, not shift, label.piece)
                         found.append(
                             _Label(
@@ -206,11 +265,11 @@ class _Search:
             return labels
         labels.sort(key=lambda it: (it[1], it[0], it[6], it[2], -it[3], it[4], it[5]))
         kept: list[_Label] = []
-        rested = labels[0].end + self._rest
+        rested = max(labels[0].end + self._rest, labels[0].ready)
         for label in labels:
             end, ready, shift, latest, driven, unbroken, clutter, _ = label
-            if ready > rested and ready > labels[0].ready:
-                break
+            if ready > rested and not (self._delay and clutter < labels[0].clutter):
+                continue
             for rival in kept:
                 if (
                     rival.end <= end
@@ -226,7 +285,7 @@ class _Search:
         return kept
 
 
-def _times(piece: _Piece | None, tasks: Sequence[Task], hours: Hours) -> list[list[Span]]:
+def _times(piece: _Piece | None, tasks: Sequence[Task], hours: Hours) -> tuple[Times, bool]:
     """Each shift starts as early as its length allows, and all else as early as it then can."""
     pieces, shift_end = [], None
     while piece is not None:
@@ -237,11 +296,12 @@ def _times(piece: _Piece | None, tasks: Sequence[Task], hours: Hours) -> list[li
             start, shift_end = max(start, shift_end - hours.shift), None
         pieces.append((piece, start))
         piece = piece.before
-    times: list[list[Span]] = [[] for _ in tasks]
-    now = worked = -FOREVER
+    times: Times = [[] for _ in tasks]
+    now, worked, postponed = -FOREVER, -FOREVER, False
     for piece, soonest in reversed(pieces):
         start = max(soonest, now + tasks[piece.task].lull, worked + piece.pause)
         now = start + piece.length
         worked = now if piece.length else worked
         times[piece.task].append((start, now))
-    return times
+        postponed |= start > piece.start and not tasks[piece.task].drives
+    return times, postponed

@@ -8,9 +8,10 @@ from dvap.plan.figures import Breakdown, Kpis, kpis
 from dvap.plan.flows import Flows, flows
 from dvap.plan.held import loads_changed
 from dvap.plan.legs import Itinerary, itineraries
+from dvap.plan.notices import past_the_docks
 from dvap.plan.reasons import Unserved
 from dvap.plan.verdict import StopReason, Verdict
-from dvap.problem import Floats, Problem, Vehicle
+from dvap.problem import Floats, Notice, Problem, Vehicle
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +39,7 @@ class Result:
     changes: tuple[Change, ...]  # of a re-plan, as is the next
     loads_changed: int | None
     marginal_values: MarginalValues | None
+    warnings: tuple[Notice, ...]  # about the plan; those about the instance are the problem's
 
 
 def build_result(
@@ -66,4 +68,5 @@ def build_result(
         changes=tuple(changes(problem, earlier, plan.fleet)) if plan and earlier else (),
         loads_changed=loads_changed(problem, earlier, plan.fleet) if plan and earlier else None,
         marginal_values=marginal_values,
+        warnings=tuple(past_the_docks(problem, plan.fleet)) if plan else (),
     )

@@ -8,7 +8,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from dvap.plan import words
-from dvap.plan.pauses import FOREVER, Span, Task, find_times
+from dvap.plan.pauses import FOREVER, Driver, Span, Task, Times, earliest_times, find_times
 from dvap.plan.road import LIMITS, Fault, limit_in_words
 from dvap.problem import NO_LIMIT, Hours, Load, Move, Problem, Route, driver, timing
 
@@ -38,13 +38,20 @@ def pinned(move: Move) -> Trip:
     return Trip(move.origin, move.destination, move.load, move.period, move.unloading)
 
 
-def fit(problem: Problem, start: Route, trips: Sequence[Trip]) -> Route | None:
-    """`start` with the trips as its moves, or None if no schedule is legal."""
+def fit(
+    problem: Problem, start: Route, trips: Sequence[Trip], *, earliest: bool = False
+) -> Route | None:
+    """`start` with the trips as its moves, or None if no schedule is legal.
+
+    It has few pauses and spells. With `earliest`, it comes first that no loading or unloading
+    could begin sooner unless another began later.
+    """
     hours = problem.groups[start.group].hours or _NO_HOURS
-    times = _search(problem, start, _tasks(problem, start, trips), hours)
+    search = earliest_times if earliest else find_times
+    times = search(_driver(problem, start, hours), _tasks(problem, start, trips))
     if isinstance(times, int):
         return None
-    moves = tuple(_moves(trips, iter(times)))
+    moves = tuple(_moves(problem, start.group, trips, iter(times)))
     return Route(start.vehicle, start.group, start.terminal, start.period, moves)
 
 
@@ -71,11 +78,12 @@ def obstacle(problem: Problem, start: Route, trips: Sequence[Trip]) -> Fault | N
     raise AssertionError("all the limits together stopped it")
 
 
-def _search(
-    problem: Problem, start: Route, tasks: Sequence[Task], hours: Hours
-) -> list[list[Span]] | int:
-    book = driver.first_logbook(problem, start)
-    return find_times(hours, book, start.period, tasks, problem.periods)
+def _driver(problem: Problem, start: Route, hours: Hours) -> Driver:
+    return Driver(hours, driver.first_logbook(problem, start), start.period, problem.periods)
+
+
+def _search(problem: Problem, start: Route, tasks: Sequence[Task], hours: Hours) -> Times | int:
+    return find_times(_driver(problem, start, hours), tasks)
 
 
 def _steps(trip: Trip) -> tuple[str, ...]:
@@ -89,7 +97,7 @@ def _tasks(problem: Problem, start: Route, trips: Sequence[Trip]) -> list[Task]:
         driving = problem.travel.item(trip.origin, trip.destination)
         if trip.load is None:
             leaving = _windows(problem, None, trip.begins, 0, problem.periods - 1)
-            tasks.append(Task(driving, True, leaving))
+            tasks.append(Task(driving, driving > 0, leaving))
             continue
         load = problem.loads[trip.load]
         lull = timing.lull(load)
@@ -149,14 +157,17 @@ def _both(finite: Iterable[Span], others: Iterable[Span]) -> Iterator[Span]:
             other = next(rest, None)
 
 
-def _moves(trips: Sequence[Trip], times: Iterator[list[Span]]) -> Iterator[Move]:
+def _moves(
+    problem: Problem, group: int, trips: Sequence[Trip], times: Iterator[list[Span]]
+) -> Iterator[Move]:
     for origin, destination, load, *_ in trips:
         if load is None:
             spells = next(times)
             period = loaded = spells[0][0]
             unloading = None
         else:
-            [(period, loaded)], spells, [(unloading, _)] = next(times), next(times), next(times)
+            [(period, loaded)], spells, [(arrival, _)] = next(times), next(times), next(times)
+            unloading = arrival if timing.may_wait(problem, group, problem.loads[load]) else None
         in_one_go = len(spells) == 1 and spells[0][0] == loaded
         yield Move(period, origin, destination, load, unloading, () if in_one_go else tuple(spells))
 

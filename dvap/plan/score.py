@@ -1,11 +1,15 @@
 """A plan that was made elsewhere, weighed by the rules and figures of the solver's own."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
+from dvap.plan.completion import complete
 from dvap.plan.figures import Breakdown, Kpis, as_objective, breakdown, kpis, net_cost
 from dvap.plan.fleet import Fleet, left_over
-from dvap.plan.rules import Breach, breaches
-from dvap.problem import Load, Problem
+from dvap.plan.notices import past_the_docks
+from dvap.plan.road import LIMITS, Fault
+from dvap.plan.rules import Breach, breach_on, breaches
+from dvap.problem import Load, Notice, Problem
 
 
 @dataclass(frozen=True, eq=False)
@@ -16,15 +20,31 @@ class Score:
     breakdown: Breakdown
     unserved: dict[Load, int]
     kpis: Kpis
+    warnings: tuple[Notice, ...]
 
 
 def score_fleet(problem: Problem, fleet: Fleet) -> Score:
+    """The moves say when they begin, and perhaps when they unload. The rest is fitted."""
+    fleet, unmet = complete(problem, fleet)
     parts = breakdown(problem, fleet.values())
     return Score(
         problem=problem,
-        breaches=tuple(breaches(problem, fleet)),
+        breaches=tuple(_breaches(problem, fleet, unmet)),
         objective=as_objective(net_cost(parts), problem.model.maximise),
         breakdown=parts,
         unserved=left_over(problem, fleet.values()),
         kpis=kpis(problem, fleet),
+        warnings=tuple(past_the_docks(problem, fleet)),
     )
+
+
+def _breaches(problem: Problem, fleet: Fleet, unmet: dict[str, Fault]) -> Iterator[Breach]:
+    """From where no pauses fit a truck has none, which is not held against it again."""
+    tired = {name: fault for name, fault in unmet.items() if fault.rule in LIMITS}
+    for name, fault in tired.items():
+        yield breach_on(problem, name, fleet[name], fault)
+    late = {(name, fault.move, "not_yet_free") for name, fault in tired.items()}
+    for breach in breaches(problem, fleet):
+        unpaused = breach.rule in LIMITS and breach.vehicle in unmet
+        if not unpaused and (breach.vehicle, breach.move, breach.rule) not in late:
+            yield breach

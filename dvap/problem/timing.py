@@ -66,6 +66,14 @@ def is_open(problem: Problem, terminal: int, period: int) -> bool:
     return span is not None and span[0] <= period
 
 
+def open_periods(problem: Problem, terminal: int, first: int, last: int) -> Iterator[int]:
+    opening = problem.terminals[terminal].open
+    for opens, closes in [(first, last)] if opening is None else opening.spans(first):
+        if opens > last:
+            break
+        yield from range(max(opens, first), min(closes, last) + 1)
+
+
 def lull(load: Load) -> int:
     """The period, which is no work, that a local load takes when its handling takes none."""
     return int(load.origin == load.destination and not load.loading and not load.unloading)

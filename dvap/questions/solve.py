@@ -14,20 +14,21 @@ from dvap.plan.reach import Reach
 from dvap.plan.reasons import Proof, Reasons, Unserved
 from dvap.plan.remainder import Remainder
 from dvap.plan.result import MarginalValues, Result, build_result
+from dvap.plan.ties import break_ties
 from dvap.plan.verdict import Verdict, judge, stop_reason
-from dvap.problem import Json, Plan, Problem
+from dvap.problem import Json, Problem
 from dvap.questions.replan import replan_instance
 from dvap.questions.resume import Resumption
 from dvap.questions.scenarios import comparison_table, scenario_instances
 from dvap.solver import optimise, warm_up
 from dvap.solver.outcome import Outcome
 
-# What the check and the result take. More shortens the search; less risks the time limit.
+# What the ties, the check and the result take. More shortens the search; less risks the time limit.
 _REPORT_S = 0.01
-_REPORT_S_PER_RECORD = 4e-5  # a truck or a truckload
-_REPORT_S_PER_DRIVEN_RECORD = 1e-3  # the same under drivers' hours, whose pauses are fitted
-# The reasons look at every group, lane and period, but only while those are few.
-_REPORT_S_PER_MOVE, _REPORT_S_FOR_MOVES = 6e-9, 1.0
+_REPORT_S_PER_RECORD = 8e-5  # a truck or a truckload
+_REPORT_S_PER_DRIVEN_RECORD = 2e-3  # the same under drivers' hours, whose pauses are fitted
+_TIES_SHARE = 0.6
+_LEAST_TIES_S = 0.25  # also where the search has overrun
 
 
 @dataclass(frozen=True)
@@ -92,21 +93,22 @@ class _Run:
         self._rest = problem.earlier and Remainder(problem, problem.earlier)
         self._open = self._rest.problem if self._rest else problem
         self._reach = Reach(self._open)
-        since = problem.earlier.period if problem.earlier else 0
-        self._reasons = Reasons(self._open, self._reach, since)
+        self._since = problem.earlier.period if problem.earlier else 0
+        self._reasons = Reasons(self._open, self._reach, self._since)
         self._fitter = Fitter(self._open, self._rest.keep if self._rest else ())
-        self._found: Plan | None = None  # as the search gave it; `_last` has it fitted
         self._last = Outcome()
         self._plan: Checked | None = None
 
     def result(self) -> Result:
         problem, rest = self._problem, self._rest
         limit = problem.options.time_limit_s
-        deadline = self._started + limit - min(_time_to_report(problem), limit / 2)
+        kept_back = min(_time_to_report(problem), limit / 2)
+        deadline = self._started + limit - kept_back
         report = self._report if self._on_progress else None
         keep, settled = (rest.keep, rest.settled) if rest else (None, 0.0)
         outcome = optimise(self._open, deadline, report, keep, settled, self._start())
-        verdict = self._judge(outcome)
+        ties_until = max(deadline + _TIES_SHARE * kept_back, time.monotonic() + _LEAST_TIES_S)
+        verdict = self._judge(self._with_ties_broken(self._fitted(outcome), ties_until))
         result = self._result(self._last, verdict, self._plan, self._seconds())
         # The time that the result itself took counts too.
         return replace(result, stop_reason=stop_reason(verdict.status), seconds=self._seconds())
@@ -119,7 +121,7 @@ class _Run:
 
     def _report(self, outcome: Outcome) -> None:
         before, seconds = self._plan, self._seconds()
-        verdict = self._judge(outcome)
+        verdict = self._judge(self._fitted(outcome))
         outcome, plan = self._last, self._plan
 
         def build() -> Result | None:
@@ -129,21 +131,28 @@ class _Run:
             figures = verdict.objective, verdict.bound, verdict.gap
             self._on_progress(Progress(*figures, seconds, plan is not before, build))
 
+    def _fitted(self, outcome: Outcome) -> Outcome:
+        if outcome.plan is None:
+            return outcome
+        return replace(outcome, plan=self._fitter.fitted(outcome.plan))
+
+    def _with_ties_broken(self, outcome: Outcome, deadline: float) -> Outcome:
+        if outcome.plan is None:
+            return outcome
+        keep = self._rest.keep if self._rest else ()
+        plan = break_ties(self._open, outcome.plan, keep, self._since, deadline)
+        return replace(outcome, plan=plan)
+
     def _judge(self, outcome: Outcome) -> Verdict:
         problem, rest = self._problem, self._rest
         if rest and rest.doomed:
             outcome = replace(outcome, infeasible=True)
-        found = outcome.plan
-        if found is None:
+        plan = outcome.plan
+        if plan is None:
             self._plan = None
-        elif found is self._found and outcome.infeasible == self._last.infeasible:
-            outcome = replace(outcome, plan=self._last.plan)
-        else:
-            plan = self._fitter.fitted(found)
-            outcome = replace(outcome, plan=plan)
+        elif plan is not self._last.plan or outcome.infeasible != self._last.infeasible:
             fleet = rest.whole(plan) if rest else name_routes(problem, plan)
             self._plan = check(problem, self._reach, fleet, outcome.infeasible)
-        self._found = found
         self._last = outcome
         bound = outcome.bound
         if rest and bound is not None:
@@ -179,9 +188,8 @@ class _Run:
 
 
 def _time_to_report(problem: Problem) -> float:
-    """Seconds to keep back for the check and the result, with room for a busy machine."""
-    moves = len(problem.groups) * len(problem.terminals) ** 2 * problem.periods
+    """Seconds to keep back for what follows the search, with room for a busy machine."""
     records = len(problem.vehicles) + sum(load.count for load in problem.loads)
     driven = any(group.hours for group in problem.groups)
     each = _REPORT_S_PER_DRIVEN_RECORD if driven else _REPORT_S_PER_RECORD
-    return _REPORT_S + min(_REPORT_S_PER_MOVE * moves, _REPORT_S_FOR_MOVES) + each * records
+    return _REPORT_S + each * records

@@ -3,14 +3,18 @@
 import csv
 import io
 import re
+from collections import defaultdict
 from datetime import datetime
 
 from dvap.problem import Json
+from dvap.report import wording
 
 _COLUMNS = (
     *("vehicle", "group", "hired", "leg", "kind", "load", "from", "to", "period", "arrival"),
     *("departure_time", "arrival_time", "time_zone"),
 )
+# Only where a leg has unloading time or pauses, or its two ends have different UTC offsets.
+_ROAD_COLUMNS = ("free", "free_time", "arrival_time_zone", "pauses")
 # Also after a semicolon, at which Excel splits a line wherever the comma is the decimal mark.
 _FORMULA = re.compile(r"(^|[;\t\r\n])(?=[\s\"]*[-=+@\uff0d\uff1d\uff0b\uff20])")
 _SMALL_INTEGER = re.compile(r"0|[1-9][0-9]{0,10}")
@@ -25,14 +29,40 @@ def render_csv(result: Json) -> bytes:
     """UTF-8 with the byte-order mark by which Excel knows it."""
     out = io.StringIO()
     writer = csv.writer(out)
-    writer.writerow(_COLUMNS)
-    for truck in result["itineraries"]:
+    trucks = [(truck, _pauses(truck)) for truck in result["itineraries"]]
+    on_the_road = any(pauses or any(map(_says_more, truck["legs"])) for truck, pauses in trucks)
+    writer.writerow(_COLUMNS + _ROAD_COLUMNS * on_the_road)
+    for truck, pauses in trucks:
         who = _text(truck["vehicle"]), _text(truck["group"]), str(truck["hired"]).lower()
-        for number, leg in enumerate(truck["legs"], 1):
+        for index, leg in enumerate(truck["legs"]):
             ids = (_text(leg.get(key, "")) for key in ("load", "from", "to"))
-            periods = leg["period"], leg["arrival"]
-            writer.writerow((*who, number, leg["kind"], *ids, *periods, *_times(leg)))
+            departure, zone = _time(leg, "departure_time")
+            arrival, arrival_zone = _time(leg, "arrival_time")
+            row = [*who, index + 1, leg["kind"], *ids, leg["period"], leg["arrival"]]
+            row += departure, arrival, zone
+            if on_the_road:
+                free = leg.get("free", leg["arrival"]), _time(leg, "free_time")[0]
+                row += *free, arrival_zone, ", ".join(pauses.get(index, ()))
+            writer.writerow(row)
     return out.getvalue().encode("utf-8-sig")
+
+
+def _says_more(leg: Json) -> bool:
+    unloads = leg.get("free", leg["arrival"]) != leg["arrival"]
+    return unloads or _time(leg, "departure_time")[1] != _time(leg, "arrival_time")[1]
+
+
+def _pauses(truck: Json) -> dict[int, list[str]]:
+    """The breaks and rests of each leg that has some."""
+    found = defaultdict(list)
+    for it in truck.get("activities", ()):
+        if it["kind"] in ("break", "rest"):
+            first, until = (
+                wording.moment(it, "period", "time"),
+                wording.moment(it, "until", "until_time"),
+            )
+            found[it["leg"]].append(f"{it['kind']} from {first} until {until}")
+    return found
 
 
 def _text(value: str) -> str:
@@ -42,9 +72,9 @@ def _text(value: str) -> str:
     return _FORMULA.sub(r"\1'", value)
 
 
-def _times(leg: Json) -> tuple[str, ...]:
+def _time(leg: Json, key: str) -> tuple[str, str]:
     """Spreadsheets read a time only without its offset, which so gets a column of its own."""
-    if "departure_time" not in leg:
-        return "", "", ""
-    times = [datetime.fromisoformat(leg[key]) for key in ("departure_time", "arrival_time")]
-    return *(f"{time:%Y-%m-%d %H:%M:%S}" for time in times), times[0].tzname() or ""
+    if key not in leg:
+        return "", ""
+    time = datetime.fromisoformat(leg[key])
+    return f"{time:%Y-%m-%d %H:%M:%S}", time.tzname() or ""

@@ -46,9 +46,22 @@ def _lines(result: Json) -> Iterator[str]:
 def _change(change: Json) -> str:
     parts = []
     for verb, legs in (("drops", change["dropped"]), ("adds", change["added"])):
-        moves = [f"{g.get('load', 'empty to ' + g['to'])} in period {g['period']}" for g in legs]
+        moves = [_move(leg) for leg in legs]
         parts += [f"{verb} {', '.join(moves)}"] if legs else []
     return f"{change['vehicle']} {'; '.join(parts)}"
+
+
+def _move(leg: Json) -> str:
+    what, word = leg.get("load", f"empty to {leg['to']}"), "on" if "departure_time" in leg else "in"
+    return f"{what} {word} {wording.moment(leg, 'period', 'departure_time')}"
+
+
+def _work(result: Json) -> Iterator[tuple[str, str, str]]:
+    kpis = result["kpis"]
+    if kpis.get("loaded_hours") is not None:
+        driving, handling = kpis["loaded_hours"] + kpis["empty_hours"], kpis["handling_hours"]
+        remark = f"and {wording.amount(handling)} of loading and unloading" if handling else ""
+        yield "Hours of driving", wording.amount(driving), remark
 
 
 def _figures(result: Json) -> Iterator[str]:
@@ -59,6 +72,7 @@ def _figures(result: Json) -> Iterator[str]:
     indent = "  " if rows else ""
     rows += [(indent + name, part, "") for name, part in wording.aligned(wording.breakdown(result))]
     rows += wording.figures(result["kpis"])
+    rows += _work(result)
     width = max(len(value) for _, value, _ in rows)
     for name, value, remark in rows:
         yield f"{name:<18}{value:>{width}}  {remark}".rstrip()

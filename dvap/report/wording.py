@@ -1,7 +1,9 @@
 """The words and figures that the page and the summary share."""
 
 from collections import Counter
+from datetime import datetime
 
+from dvap.plan.words import day_and_time
 from dvap.problem import Json
 
 MODELS = {
@@ -37,6 +39,7 @@ _COSTS = {
     "empty_cost": "Empty moves",
     "backlog_penalty": "Late departures",
     "hire_cost": "Hired trucks",
+    "fixed_cost": "Fixed costs",
     "unserved_penalty": "Refused loads",
 }
 
@@ -66,6 +69,13 @@ def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
+def moment(record: Json, period: str, time: str) -> str:
+    """By the record's clock time, or else by its period."""
+    if time not in record:
+        return f"period {record[period]}"
+    return day_and_time(datetime.fromisoformat(record[time]), dated=True)
+
+
 def status(result: Json) -> str:
     stop = _STOPS.get(result["stop_reason"])
     return _STATUSES[result["status"]] + (f"; {stop}" if stop else "")
@@ -92,7 +102,7 @@ def breakdown(result: Json) -> list[tuple[str, float]]:
     rows += [
         (name, -parts[key] if maximise else parts[key])
         for key, name in _COSTS.items()
-        if parts[key] or key == "empty_cost"
+        if parts.get(key) or key == "empty_cost"
     ]
     return rows
 
@@ -110,9 +120,10 @@ def figures(kpis: Json) -> list[tuple[str, str, str]]:
         driven = f"{kpis['empty_km']:,.0f} of {kpis['empty_km'] + kpis['loaded_km']:,.0f} km"
     trucks = kpis["vehicles"] + kpis["vehicles_hired"]
     delayed = kpis["loads_delayed"]
-    wait = kpis["mean_delay_periods"] * kpis["loads_served"] / delayed if delayed else 0
-    periods = f"{wait:.1f}".removesuffix(".0")
-    late = f"by {periods} period{'' if periods == '1' else 's'} on average"
+    unit = "period" if kpis.get("mean_delay_hours") is None else "hour"
+    wait = kpis[f"mean_delay_{unit}s"] * kpis["loads_served"] / delayed if delayed else 0
+    length = f"{wait:.1f}".removesuffix(".0")
+    late = f"by {length} {unit}{'' if length == '1' else 's'} on average"
     return [
         (
             "Loads served",

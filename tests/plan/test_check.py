@@ -93,7 +93,7 @@ def test_without_a_plan_nothing_is_said_of_the_loads(solve_as):
 
 def test_an_unproved_plan_does_not_claim_that_the_trucks_are_better_used(solve_as):
     [left] = solve_as(week(), Outcome((P1, IDLE), -30))["unserved"]
-    assert left["detail"].startswith("On its own it would gain 10.00, but this plan, which is not")
+    assert left["detail"].startswith("A truck could gain 10.00 by it, but this plan, which is not")
     [left] = solve_as(week(options={"gap": 0.5}), Outcome((P1, IDLE), -30))["unserved"]
     assert left["detail"].endswith("would improve the plan by 10.00 at most.")
     hopeless = week("M4", loads=[*week()["loads"], load("BC", 1, last_period=1)])

@@ -56,6 +56,7 @@ def test_the_kpis_and_the_breakdown_of_a_week_worked_by_hand():
         "backlog_penalty": 1,
         "hire_cost": 0,
         "unserved_penalty": 2.5,
+        "fixed_cost": 0,
     }
     assert result["kpis"] == {
         "loads": 3,
@@ -71,7 +72,7 @@ def test_the_kpis_and_the_breakdown_of_a_week_worked_by_hand():
         "empty_share_basis": "km",
         "loads_delayed": 1,
         "mean_delay_periods": 1,
-    }
+    } | dict.fromkeys(("mean_delay_hours", "loaded_hours", "empty_hours", "handling_hours"))
     distance[1][2] = None
     kpis = dvap.solve(instance | {"distance_km": distance})["kpis"]
     assert (kpis["empty_km"], kpis["empty_share_basis"]) == (None, "periods")

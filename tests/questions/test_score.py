@@ -4,8 +4,9 @@ import dvap
 from dvap.documents.schemas.questions import ScoreSchema
 from dvap.plan.rules import RULES
 from harness.random_instances import random_instance
-from tests.support.cases import CLOCK, docks, faults, group, legs_of, load, week
+from tests.support.cases import CLOCK, docks, faults, group, legs_of, load, truck, week
 
+OPENS_AT_EIGHT = [{"id": "A", "open": {"mon-fri": "08:00-17:00"}}, {"id": "B"}, {"id": "C"}]
 HIRE = {"hired": True, "group": "own"}
 
 
@@ -22,7 +23,16 @@ def replanned(**news):
     return week(earlier_plan={"period": 2, "itineraries": itineraries} | news)
 
 
+def on_the_road(hours=None, **fields):
+    """By the hour from Monday 06:00, with nine hours on each lane."""
+    horizon = CLOCK | {"periods": 48, "period_hours": 1}
+    loads = [load("AB", 1), load("BA", 1, last_period=48)]
+    road = {"horizon": horizon, "travel_periods": 9, "groups": [group(hours=hours)], "loads": loads}
+    return week(**road | fields)
+
+
 AB = loaded("P1", "AB", 1)
+ROUND_TRIP = [AB, loaded("P1", "BA", 11, arrival=21)]
 BROKEN = [
     ("not_at_origin", week(), [loaded("P1", "BA", 3)], "#/legs/0"),
     ("not_yet_free", week(), [empty("P1", "BC", 2), AB], "#/legs/0"),
@@ -64,6 +74,20 @@ BROKEN = [
         [loaded("X", "AB", 1, **HIRE)],
         None,
     ),
+    (
+        "outside_delivery_window",
+        week(loads=[load("AB", 1, last_delivery_period=3)], horizon=CLOCK, load_hours=4),
+        [AB],
+        "#/legs/0",
+    ),
+    ("closed", on_the_road(terminals=OPENS_AT_EIGHT), [AB], "#/legs/0"),
+    ("wrong_times", on_the_road("US"), [AB | {"arrival": 5}], "#/legs/0"),
+    ("driving_hours", on_the_road("US"), ROUND_TRIP, "#/legs/1"),
+    ("shift_hours", on_the_road({"shift_hours": 15, "rest_hours": 9}), ROUND_TRIP, "#/legs/1"),
+    ("total_hours", on_the_road({"total_hours": 17}), ROUND_TRIP, "#/legs/1"),
+    ("break_after_hours", on_the_road("US"), [AB, loaded("P1", "BA", 10)], "#/legs/1"),
+    ("after_last_time", week(vehicles=[truck("P1", "A") | {"last_period": 2}]), [AB], "#/legs/0"),
+    ("wrong_end", week(vehicles=[truck("P1", "A") | {"end_at": ["A"]}]), [AB], None),
     ("already_left", replanned(), [], None),
     ("out_of_service", replanned(out_of_service=["P1"]), [AB, loaded("P1", "BA", 3)], "#/legs/1"),
     (
@@ -85,6 +109,27 @@ def test_a_broken_rule_is_named(rule, instance, legs, pointer):
 
 def test_every_rule_has_a_case():
     assert {case[0] for case in BROKEN} == set(RULES)
+
+
+def test_pauses_are_fitted_and_the_limit_in_their_way_is_told_in_hours():
+    assert dvap.score(on_the_road("US"), [AB, loaded("P1", "BA", 11)])["valid"]
+    [violation] = dvap.score(on_the_road("US"), ROUND_TRIP)["violations"]
+    assert violation["detail"] == (
+        "P1 drives B to A on Mon 16:00, but it cannot unload BA on Tue 02:00 "
+        "within the limit of 11 hours of driving between two rests"
+    )
+
+
+def test_trucks_that_may_wait_take_turns_at_a_dock():
+    instance = week(
+        terminals=docks(B=1),
+        vehicles=[truck("P1", "A"), truck("P2", "A")],
+        loads=[load("AB", 1, count=2, delivery_period=1)],
+    )
+    legs = [AB, loaded("P2", "AB", 1)]
+    assert dvap.score(instance, legs)["valid"]
+    together = dvap.score(instance, [leg | {"arrival": 3} for leg in legs])
+    assert [violation["rule"] for violation in together["violations"]] == ["dock_full"]
 
 
 def test_a_dispatchers_plan_is_priced():

@@ -31,7 +31,7 @@ class DrivenLegSchema(Record):
     time = Time("When it leaves, rounded up to a period's beginning.", _TIME)
     kind = Choice("By default, loaded with a `load` and else empty.", ["loaded", "empty", "hold"])
     arrival = Whole(
-        "When it begins to unload. It counts only in an earlier plan, for a truck that may wait "
+        "When it begins to unload. It counts only beside `period`, for a truck that may wait "
         "with its load; otherwise the instance's travel times decide.",
         4,
     )

@@ -1,0 +1,281 @@
+"""The scheduler against a search that tries every choice in every period."""
+
+import random
+from collections import Counter
+from dataclasses import dataclass, replace
+from itertools import count
+
+import numpy as np
+import pytest
+
+from dvap.plan.activities import activities
+from dvap.plan.legs import itineraries
+from dvap.plan.rules import breaches
+from dvap.plan.schedule import Trip, fit, obstacle, pinned
+from dvap.problem import (
+    MODELS,
+    NO_LIMIT,
+    Group,
+    Hours,
+    Load,
+    Logbook,
+    Move,
+    Problem,
+    Route,
+    Terminal,
+    Vehicle,
+    driver,
+)
+from dvap.problem.timing import arrival_of
+
+PLACES = 3
+
+
+@dataclass(frozen=True)
+class Every:
+    """Open for the first `length` periods of each `cycle`."""
+
+    cycle: int
+    length: int
+
+    def spans(self, first):
+        for begins in count(first - first % self.cycle, self.cycle):
+            if begins + self.length > first:
+                yield max(begins, first), begins + self.length - 1
+
+
+def one_truck(travel, hours, loads, periods=40, opens=(None,) * PLACES, **truck):
+    lanes = np.zeros((PLACES, PLACES))
+    group = Group("own", lanes, lanes, travel > 0, np.ones(PLACES, bool), hours=hours)
+    problem = Problem(
+        MODELS["M1"],
+        periods,
+        tuple(Terminal("ABC"[i], open=opens[i]) for i in range(PLACES)),
+        travel,
+        np.full((PLACES, periods), np.inf),
+        (group,),
+        (Vehicle("T", 0, 0, 0, **truck),),
+        tuple(loads),
+    )
+    return problem, Route(0, 0, 0, 0)
+
+
+def a_load(origin, destination, first, last, **fields):
+    return Load("L", origin, destination, first, last, 1, False, np.zeros(99), **fields)
+
+
+def random_case(rng):
+    def maybe(low, high, chance=0.85, otherwise=NO_LIMIT):
+        return rng.randint(low, high) if rng.random() < chance else otherwise
+
+    def when(around):
+        a, b, c, d = sorted(rng.sample(range(max(around - 3, 0), around + 12), 4))
+        return rng.choice([None, None, None, [(a, b), (c, d)], [(a, a), (c, c), (d, d)]])
+
+    travel = np.array(
+        [[rng.randint(1, 6) * (i != j) for j in range(PLACES)] for i in range(PLACES)]
+    )
+    hours = Hours(
+        maybe(3, 7, 0.95), maybe(3, 6), maybe(4, 9), maybe(1, 2), maybe(2, 4), maybe(10, 30)
+    )
+    periods, here, now, loads, trips = rng.randint(20, 45), 0, 0, [], []
+    for _ in range(rng.randint(1, 4)):
+        there = rng.randrange(PLACES)
+        if there != here and rng.random() < 0.3:
+            trips.append(Trip(here, there, None, when(now)))
+        else:
+            first = min(now + rng.randint(0, 5), periods - 1)
+            now = first + travel[here, there] + rng.randint(0, 5)
+            loads.append(
+                a_load(
+                    here,
+                    there,
+                    first,
+                    min(first + rng.choice([0, 2, 5, 12]), periods - 1),
+                    loading=rng.choice([0, 0, 1, 2]),
+                    unloading=rng.choice([0, 0, 1, 2]),
+                    first_delivery=maybe(now - 2, now + 3, 0.3, None),
+                    last_delivery=maybe(now + 2, now + 9, 0.5, None),
+                )
+            )
+            trips.append(Trip(here, there, len(loads) - 1, when(first), when(now)))
+        here, now = there, int(now) + 2
+    driving = rng.randint(0, 5)
+    used = Logbook(
+        driving, driving + rng.randint(1, 3), rng.randint(0, driving), 3, maybe(0, 4, 0.5, 0)
+    )
+    problem, start = one_truck(
+        travel,
+        hours if rng.random() < 0.9 else None,
+        loads,
+        periods,
+        [
+            Every(rng.randint(4, 8), rng.randint(1, 3)) if rng.random() < 0.3 else None
+            for _ in "ABC"
+        ],
+        logbook=used if rng.random() < 0.5 else Logbook(),
+        last=maybe(now, now + 15, 0.3, None),
+    )
+    return problem, start, trips
+
+
+def can_be_driven(problem, trips):
+    """Every state in every period: the step, what is done of it, and the clocks."""
+    truck, limits = problem.vehicles[0], problem.groups[0].hours
+    hours, steps = limits or Hours(), []
+
+    def allowed(when, first, last, terminal=None):
+        every = None if terminal is None else problem.terminals[terminal].open
+        return lambda t: (
+            (first or 0) <= t <= (NO_LIMIT if last is None else last)
+            and (when is None or any(a <= t <= b for a, b in when))
+            and (every is None or t % every.cycle < every.length)
+        )
+
+    for origin, to, k, begins, unloads in trips:
+        driving = problem.travel[origin, to]
+        if k is None:
+            steps.append(("drive", driving, allowed(begins, 0, problem.periods - 1), True))
+            continue
+        load = problem.loads[k]
+        waits = bool(limits or load.first_delivery is not None or problem.terminals[to].open)
+        steps.append(("handle", load.loading, allowed(begins, load.first, load.last, origin), True))
+        if driving or not load.loading + load.unloading:
+            steps.append(("drive" if driving else "idle", driving or 1, lambda t: True, waits))
+        delivery = allowed(unloads, load.first_delivery, load.last_delivery, to)
+        steps.append(("handle", load.unloading, delivery, waits))
+
+    book = truck.logbook
+    states = {(0, 0, book.driving, book.shift, book.since_break, book.total, book.paused)}
+    longest_pause = max(p for p in (0, hours.rest, hours.short_break) if p < NO_LIMIT)
+    for t in range(120 if truck.last is None else truck.last + 1):
+        todo, states = list(states), set()
+        for step, done, driven, shift, unbroken, total, paused in todo:
+            if step == len(steps):
+                return True
+            kind, length, may_begin, waits = steps[step]
+            if not shift or paused >= hours.rest:
+                driven = shift = unbroken = paused = 0
+            unbroken *= paused < hours.short_break
+            longer = paused + 1 if hours.shift < NO_LIMIT else min(paused + 1, longest_pause)
+            idle = driven, shift, unbroken, total, longer
+            if waits and (kind == "drive" or not done):
+                states.add((step, done, *idle))
+            if not done and not may_begin(t):
+                continue
+            after = (step + 1, 0) if done + 1 >= length else (step, done + 1)
+            if not length:
+                todo.append((*after, driven, shift, unbroken, total, paused))
+            elif kind == "idle":
+                states.add((*after, *idle))
+            else:
+                drives = kind == "drive"
+                clocks = driven + drives, shift + paused + 1, unbroken + drives, total + 1
+                most = hours.driving, hours.shift, hours.break_after, hours.total
+                if all(clock <= limit for clock, limit in zip(clocks, most, strict=True)):
+                    states.add((*after, *clocks, 0))
+    return False
+
+
+def test_a_schedule_is_found_whenever_there_is_one():
+    rng, seen = random.Random(0), Counter()
+    for _ in range(400):
+        problem, start, trips = random_case(rng)
+        route, fault = fit(problem, start, trips), obstacle(problem, start, trips)
+        assert (route is not None) == (fault is None) == can_be_driven(problem, trips), trips
+        seen[fault and fault.rule] += 1
+        if route is None:
+            continue
+        assert list(breaches(problem, {"T": route})) == []
+        for trip, move in zip(trips, route.moves, strict=True):
+            for spans, period in (
+                (trip.begins, move.period),
+                (trip.unloads, arrival_of(problem, move)),
+            ):
+                assert spans is None or any(a <= period <= b for a, b in spans)
+        again = fit(problem, start, [pinned(move) for move in route.moves])
+        assert list(breaches(problem, {"T": again})) == []
+        [truck] = itineraries(problem, {"T": route})
+        day = activities(problem, truck)
+        assert [a.period for a in day] + [truck.legs[-1].free] == [0] + [a.until for a in day]
+    assert seen[None] > 80
+    assert {"driving_hours", "shift_hours", "break_after_hours", "outside_window"} <= seen.keys()
+
+
+def test_the_earliest_schedule_has_no_handling_that_could_begin_sooner():
+    rng, tried = random.Random(1), 0
+    for _ in range(1500):
+        problem, start, trips = random_case(rng)
+        route = fit(problem, start, trips, earliest=True)
+        assert (route is None) == (fit(problem, start, trips) is None)
+        if route is None:
+            continue
+        assert list(breaches(problem, {"T": route})) == []
+        timed = [
+            trip if trip.load is None else pinned(move)
+            for trip, move in zip(trips, route.moves, strict=True)
+        ]
+        for k, trip in enumerate(timed):
+            for field in ("begins", "unloads") if trip.load is not None else ():
+                if (period := getattr(trip, field)) is not None:
+                    allowed = getattr(trips[k], field) or [(0, period)]
+                    sooner = [(a, min(b, period - 1)) for a, b in allowed if a < period]
+                    changed = [*timed[:k], trip._replace(**{field: sooner}), *timed[k + 1 :]]
+                    assert fit(problem, start, changed) is None
+                    tried += 1
+    assert tried > 1000
+
+
+DAY = Hours(rest=10, driving=11, shift=14, short_break=1, break_after=8, total=70)
+
+
+def driven(hours_to_go, trips, loads=(), **truck):
+    travel = hours_to_go * (1 - np.eye(PLACES, dtype=int))
+    problem, start = one_truck(travel, DAY, loads, 99, **truck)
+    [truck] = itineraries(problem, {"T": fit(problem, start, trips)})
+    return [(a.kind, a.until - a.period) for a in activities(problem, truck)][:-1]
+
+
+def test_a_long_drive_pauses_only_where_it_must():
+    assert driven(13, [Trip(0, 1)]) == [("drive", 8), ("rest", 10), ("drive", 5)]
+    assert driven(10, [Trip(0, 1)]) == [("drive", 8), ("break", 1), ("drive", 2)]
+
+
+def test_a_drive_is_not_cut_up_when_the_pause_can_come_first():
+    tired = Logbook(driving=10, shift=10)
+    assert driven(6, [Trip(0, 1)], logbook=tired) == [("rest", 10), ("drive", 6)]
+
+
+def test_a_shift_starts_late_enough_to_reach_an_appointment():
+    local = a_load(1, 1, 13, 13, loading=2, unloading=2)
+    day = driven(6, [Trip(0, 1), Trip(1, 1, 0)], [local])
+    assert day == [("wait", 3), ("drive", 6), ("break", 1), ("wait", 3), ("load", 2), ("unload", 2)]
+
+
+def test_the_logbook_as_of_any_period():
+    problem, start = one_truck(13 * (1 - np.eye(PLACES, dtype=int)), DAY, [])
+    route = replace(start, moves=(Move(0, 0, 1, spells=((0, 8), (9, 12), (22, 24))),))
+    assert [driver.logbook_after(problem, route, t) for t in (5, 9, 10, 15, 22, 25)] == [
+        Logbook(5, 5, 5, 5),
+        Logbook(8, 8, 0, 8, paused=1),
+        Logbook(9, 10, 1, 9),
+        Logbook(11, 12, 0, 11, paused=3),
+        Logbook(total=11),
+        Logbook(2, 2, 0, 13, paused=1),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("spells", "rule"),
+    [
+        (((0, 9), (19, 23)), "break_after_hours"),
+        (((0, 8), (9, 14)), "driving_hours"),
+        (((0, 8), (13, 15), (25, 28)), "shift_hours"),
+        (((0, 8), (18, 22)), "wrong_times"),
+        (((0, 4), (3, 4), (18, 26)), "wrong_times"),
+    ],
+)
+def test_the_check_replays_the_clocks(spells, rule):
+    problem, start = one_truck(13 * (1 - np.eye(PLACES, dtype=int)), DAY, [])
+    route = replace(start, moves=(Move(0, 0, 1, spells=spells),))
+    assert [breach.rule for breach in breaches(problem, {"T": route})] == [rule]
