@@ -145,11 +145,14 @@ def can_be_driven(problem, trips):
         delivery = allowed(unloads, load.first_delivery, load.last_delivery, to)
         steps.append(("handle", load.unloading, delivery, waits))
 
+    due = [120, 120]  # by step: the last period in which it and all later ones can begin
+    for _, _, may_begin, _ in reversed(steps):
+        due.insert(0, max(filter(may_begin, range(due[0] + 1)), default=-1))
     book = truck.logbook
     states = {(0, 0, book.driving, book.shift, book.since_break, book.total, book.paused)}
     longest_pause = max(p for p in (0, hours.rest, hours.short_break) if p < NO_LIMIT)
     for t in range(120 if truck.last is None else truck.last + 1):
-        todo, states = list(states), set()
+        todo, states = [state for state in states if t <= due[state[0] + (state[1] > 0)]], set()
         for step, done, driven, shift, unbroken, total, paused in todo:
             if step == len(steps):
                 return True
@@ -212,12 +215,14 @@ def test_the_earliest_schedule_has_no_handling_that_could_begin_sooner():
             continue
         assert list(breaches(problem, {"T": route})) == []
         timed = [
-            trip if trip.load is None else pinned(move)
+            trip
+            if trip.load is None
+            else trip._replace(begins=move.period, unloads=move.unloading or trip.unloads)
             for trip, move in zip(trips, route.moves, strict=True)
         ]
         for k, trip in enumerate(timed):
             for field in ("begins", "unloads") if trip.load is not None else ():
-                if (period := getattr(trip, field)) is not None:
+                if isinstance(period := getattr(trip, field), int):
                     allowed = getattr(trips[k], field) or [(0, period)]
                     sooner = [(a, min(b, period - 1)) for a, b in allowed if a < period]
                     changed = [*timed[:k], trip._replace(**{field: sooner}), *timed[k + 1 :]]

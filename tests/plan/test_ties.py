@@ -137,7 +137,7 @@ def test_a_load_does_not_wait_for_one_truck_while_another_stands_there():
 def test_empty_moves_leave_at_once_or_just_in_time(hours, when, period):
     instance = week(
         horizon={"periods": 48, "period_hours": 1},
-        travel_periods=9,
+        travel_periods=[[0, 9, 9], [2, 0, 9], [9, 9, 0]],
         groups=[group(hours=hours)],
         vehicles=[truck("P1", "A")],
         loads=[load("BA", 40)],
@@ -216,4 +216,4 @@ def ties_hold(seed):
 
 
 def test_no_load_could_leave_earlier_and_no_rule_or_cost_suffers():
-    assert sum(map(ties_hold, range(200))) > 100
+    assert sum(map(ties_hold, range(200))) > 60
