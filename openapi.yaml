@@ -2250,7 +2250,7 @@ components:
           - hold
           - null
         arrival:
-          description: When it begins to unload. It counts only in an earlier plan, for a truck that may
+          description: When it begins to unload. It counts only beside `period`, for a truck that may
             wait with its load; otherwise the instance's travel times decide.
           examples:
           - 4
@@ -6543,7 +6543,7 @@ components:
           - hold
           - null
         arrival:
-          description: When it begins to unload. It counts only in an earlier plan, for a truck that may
+          description: When it begins to unload. It counts only beside `period`, for a truck that may
             wait with its load; otherwise the instance's travel times decide.
           examples:
           - 4
