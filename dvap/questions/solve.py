@@ -16,7 +16,7 @@ from dvap.plan.remainder import Remainder
 from dvap.plan.result import MarginalValues, Result, build_result
 from dvap.plan.ties import break_ties
 from dvap.plan.verdict import Verdict, judge, stop_reason
-from dvap.problem import Json, Problem
+from dvap.problem import Json, Plan, Problem
 from dvap.questions.replan import replan_instance
 from dvap.questions.resume import Resumption
 from dvap.questions.scenarios import comparison_table, scenario_instances
