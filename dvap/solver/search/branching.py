@@ -44,51 +44,41 @@ def minimise(
     A part of the tree is given up once it cannot gain `slack` on the best solution. The search goes
     deep while it can, and then on from the lowest bound, for at most `nodes` linear programs.
     """
-    with closing(Linear(solver, program)) as linear:
-        return _explore(program, linear, found, cutoff, slack, nodes, deadline)
-
-
-def _explore(
-    program: Program,
-    linear: Linear,
-    found: Callable[[Ints], None],
-    cutoff: float,
-    slack: float,
-    nodes: int,
-    deadline: float,
-) -> float:
     gains = _Gains(len(program.cost))
     waiting: list[_Node] = []
     unresolved = np.inf  # the least bound of a leaf that is not proved to be above the cutoff
     node: _Node | None = _Node(-np.inf, 0)
-    for count in range(nodes):
-        if node is None:
-            if not waiting or waiting[0].bound >= cutoff:
+    with closing(Linear(solver, program)) as linear:
+        for count in range(nodes):
+            if node is None:
+                if not waiting or waiting[0].bound >= cutoff:
+                    break
+                node = heappop(waiting)
+            lower, upper = _bounds(node, program)
+            solution = linear.solve(lower, upper, deadline)
+            if solution is None:
                 break
-            node = heappop(waiting)
-        lower, upper = _bounds(node, program)
-        solution = linear.solve(lower, upper, deadline)
-        if solution is None:
-            break
-        parent, node = node, None
-        x, bound = solution.x, max(solution.bound, parent.bound)
-        if parent.parent and bound < np.inf:
-            gains.learn(parent, bound)
-        if bound >= cutoff:
-            continue
-        fractional = np.flatnonzero(np.abs(x - x.round()) > _WHOLE)
-        if not len(fractional):
-            if program.cost @ x.round() < cutoff and not program.broken(x.round()).any():
-                found(x.round().astype(np.int64))
-                cutoff = float(program.cost @ x.round()) - slack
-            unresolved = min(unresolved, bound)
-            continue
-        # One more unit of these columns would by itself lift the bound to the cutoff.
-        too_dear = (solution.bound + solution.reduced_cost >= cutoff) & (upper > lower)
-        frozen = np.setdiff1d(np.flatnonzero(too_dear), fractional, assume_unique=True)
-        column = gains.best(fractional, x, program.decisive)
-        node = _Node(bound, -count, parent, frozen, column, x[column] % 1 >= _UP_FIRST, x[column])
-        heappush(waiting, node._replace(up=not node.up))
+            parent, node = node, None
+            x, bound = solution.x, max(solution.bound, parent.bound)
+            if parent.parent and bound < np.inf:
+                gains.learn(parent, bound)
+            if bound >= cutoff:
+                continue
+            fractional = np.flatnonzero(np.abs(x - x.round()) > _WHOLE)
+            if not len(fractional):
+                if program.cost @ x.round() < cutoff and not program.broken(x.round()).any():
+                    found(x.round().astype(np.int64))
+                    cutoff = float(program.cost @ x.round()) - slack
+                unresolved = min(unresolved, bound)
+                continue
+            # One more unit of these columns would by itself lift the bound to the cutoff.
+            too_dear = (solution.bound + solution.reduced_cost >= cutoff) & (upper > lower)
+            frozen = np.setdiff1d(np.flatnonzero(too_dear), fractional, assume_unique=True)
+            column = gains.best(fractional, x, program.decisive)
+            node = _Node(
+                bound, -count, parent, frozen, column, x[column] % 1 >= _UP_FIRST, x[column]
+            )
+            heappush(waiting, node._replace(up=not node.up))
     return min(cutoff, unresolved, *(open_.bound for open_ in (node, *waiting[:1]) if open_))
 
 
