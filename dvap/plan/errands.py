@@ -15,6 +15,7 @@ class Errand(NamedTuple):
 
     approach: int  # periods of driving
     load: Load
+    driving: int  # with it
     dock: Opening | None  # when its unloading may begin
     lead: int = AT_HOME  # these two are of the way home, as in `Ways`
     homeward: int = 0
@@ -37,7 +38,7 @@ def loading_on(
     load, door = errand.load, problem.terminals[errand.load.origin].open
     due = NEVER if load.last_delivery is None else load.last_delivery
     rest = [
-        Task(problem.travel.item(load.origin, load.destination), True, _between(0, NEVER)),
+        Task(errand.driving, True, _between(0, NEVER)),
         Task(
             load.unloading,
             False,

@@ -81,13 +81,14 @@ def _at_delivery(problem: Problem, load: Load, loading: int) -> Why | None:
 
 def _too_far(problem: Problem, load: Load, groups: Sequence[int], loading: int) -> Why | None:
     """For a rested driver who waits at the door."""
-    errand = Errand(0, load, problem.terminals[load.destination].open)
-    for hours, g in {problem.groups[g].hours: g for g in groups}.items():
-        rested = Vehicle("", g, load.origin, loading)
-        if hours is None or loading_on(problem, rested, errand) is not None:
+    if any(problem.groups[g].hours is None for g in groups):
+        return None
+    driving = problem.travel.item(load.origin, load.destination)
+    errand = Errand(0, load, driving, problem.terminals[load.destination].open)
+    for g in {problem.groups[g].hours: g for g in groups}.values():
+        if loading_on(problem, Vehicle("", g, load.origin, loading), errand) is not None:
             return None
-    driving = words.length(problem, problem.travel.item(load.origin, load.destination))
-    work = f"load it, drive for {driving} and unload it"
+    work = f"load it, drive for {words.length(problem, driving)} and unload it"
     if load.last_delivery is None:
         detail = f"Even a rested driver could not {work} within the drivers' hours."
     else:

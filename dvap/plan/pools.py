@@ -18,11 +18,11 @@ class Pools:
     plates: Ints  # the vehicle that a pool is alone for, or -1
     approaches: Ways  # by pool, to the origins. Their cost is extra to that of going straight home
 
-    def may_carry(self, problem: Problem, loads: Sequence[Load], pools: slice) -> Bools:
+    def may_carry(self, problem: Problem, loads: Sequence[Load]) -> Bools:
         """[pool, load]"""
-        group = np.array([truck.group for truck in self.trucks[pools]], int)
+        group = np.array([truck.group for truck in self.trucks], int)
         plate = np.array([-1 if load.vehicle is None else load.vehicle for load in loads])
-        may: Bools = (plate < 0) | (plate == self.plates[pools, None])
+        may: Bools = (plate < 0) | (plate == self.plates[:, None])
         may &= carriers(problem, loads)[group]
         return may
 

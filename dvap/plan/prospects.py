@@ -41,12 +41,13 @@ class Approaches(NamedTuple):
 
 
 def approaches(problem: Problem, pools: Pools, loads: Sequence[Load]) -> Iterator[Approaches]:
+    """For some of the loads at a time."""
     origin = np.array([load.origin for load in loads])
-    step = max(1, _PAIRS_AT_ONCE // len(loads))
-    for start in range(0, len(pools.trucks), step):
-        pool, load = np.nonzero(pools.may_carry(problem, loads, slice(start, start + step)))
-        pair, ways = pools.approaches.at(pool + start, origin[load])
-        yield Approaches(load[pair], ways)
+    step = max(1, _PAIRS_AT_ONCE // max(1, len(pools.trucks)))
+    for start in range(0, len(loads), step):
+        pool, load = np.nonzero(pools.may_carry(problem, loads[start : start + step]))
+        pair, ways = pools.approaches.at(pool, origin[load + start])
+        yield Approaches(load[pair] + start, ways)
 
 
 def gains(
@@ -125,6 +126,7 @@ class _Weigher:
             errand = Errand(
                 approach=trips.out.time.item(row) - truck.period,
                 load=self._loads[k],
+                driving=self._facts.driving.item(k),
                 dock=self._docks[k],
                 lead=trips.home.lead.item(row),
                 homeward=trips.home.time.item(row),

@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from dvap.plan.errands import gets_home
-from dvap.plan.ways import AT_HOME, Ways, ways_home
+from dvap.plan.ways import AT_HOME, Ways, are_direct, ways_home
 from dvap.problem import NO_LIMIT, Bools, Floats, Ints, Problem, Vehicle
 
-_WAYS_KEPT = 300_000  # homes times terminals. Beyond that, only what is asked for is worked out
+_WAYS_KEPT = 300_000  # homes times terminals. Beyond that, direct ways are worked out anew
 
 
 class _Goal(NamedTuple):
@@ -57,13 +57,16 @@ class Reach:
         )
         goal = np.array([numbers.setdefault(key, len(numbers)) for key in own], int)
         missing = [key for key in numbers if key not in self._kept]
-        if not numbers or (missing and (len(self._kept) + len(missing)) * n > _WAYS_KEPT):
+        too_many = bool(missing) and (len(self._kept) + len(missing)) * n > _WAYS_KEPT
+        if not numbers or (too_many and are_direct(self._problem)):
             return goal, self._search(list(numbers), np.unique(origins))
         if missing:
             found = self._search(missing, np.arange(n))
             edges = np.searchsorted(found.search, np.arange(len(missing) + 1)).tolist()
             self._kept |= {key: found[edges[k] : edges[k + 1]] for k, key in enumerate(missing)}
-        parts = [self._kept[key] for key in numbers]
+        asked = np.zeros(n, bool)
+        asked[origins] = True
+        parts = [ways[asked[ways.terminal]] for ways in map(self._kept.__getitem__, numbers)]
         ways = Ways.joined(parts)
         ways.search[:] = np.repeat(np.arange(len(parts)), [len(part) for part in parts])
         return goal, ways

@@ -7,6 +7,8 @@ at once, each under a number of its own.
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -26,15 +28,23 @@ class Ways:
     lead: Ints  # of a way home, the driving before its last move
     cost: Floats
 
+    @property
+    def columns(self) -> tuple[Any, ...]:
+        return self.search, self.terminal, self.time, self.lead, self.cost
+
+    @cached_property
+    def cells(self) -> Ints:
+        return _cell(self.search, self.terminal)
+
     def __len__(self) -> int:
         return len(self.search)
 
     def __getitem__(self, rows: Ints | Bools | slice) -> "Ways":
-        return Ways(*(column[rows] for column in vars(self).values()))
+        return Ways(*(column[rows] for column in self.columns))
 
     @staticmethod
     def joined(parts: Sequence["Ways"]) -> "Ways":
-        columns = zip(*(vars(part).values() for part in parts), strict=True)
+        columns = zip(*(part.columns for part in parts), strict=True)
         return Ways(*map(np.concatenate, columns))
 
     @staticmethod
@@ -57,11 +67,16 @@ class Ways:
 
         The ways must be in order, as a search gives them.
         """
-        cells, asked = _cell(self.search, self.terminal), _cell(search, terminal)
+        cells, asked = self.cells, _cell(search, terminal)
         first = np.searchsorted(cells, asked)
         count = np.searchsorted(cells, asked, side="right") - first
         question = np.repeat(np.arange(len(asked)), count)
         return question, self[np.arange(len(question)) + (first + count - count.cumsum())[question]]
+
+
+def are_direct(problem: Problem) -> bool:
+    """No chain of moves beats one move."""
+    return problem.odd_lanes is not None and not len(problem.odd_lanes)
 
 
 def ways_out(problem: Problem, groups: Ints, starts: Ways, targets: Ints) -> Ways:
@@ -82,7 +97,7 @@ class _Search:
     ) -> None:
         self._problem, self._groups, self._timed, self._home = problem, groups, timed, home
         self._wanted, odd = np.unique(wanted), problem.odd_lanes
-        self._direct = odd is not None and not len(odd)
+        self._direct = are_direct(problem)
         self._all = np.arange(len(problem.terminals))
         self._odd = self._all if odd is None else np.unique(odd)
 
@@ -165,7 +180,7 @@ class _Rivals:
 
 def _unbeaten(ways: Ways) -> tuple[Ways, Ints]:
     """Those that no other beats, in order, and their rows. Of equal ways the first stays."""
-    cells = _cell(ways.search, ways.terminal)
+    cells = ways.cells
     order = np.lexsort((ways.cost, ways.lead, ways.time, cells))
     cells, lead, cost = cells[order], ways.lead[order], ways.cost[order]
     kept, left = np.zeros(len(order), bool), np.arange(len(order))
