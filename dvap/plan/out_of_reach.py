@@ -41,7 +41,8 @@ def out_of_reach(problem: Problem, reach: Reach, pools: Pools, loads: Sequence[L
 
 def _drives(problem: Problem, pools: Pools, loads: Sequence[Load]) -> dict[int, list[_Drive]]:
     """By load, the quickest drive of each pool that is near or may be the first, in order."""
-    tired = np.array([problem.groups[truck.group].hours is not None for truck in pools.trucks])
+    hours = [problem.groups[truck.group].hours for truck in pools.trucks]
+    tired = np.array([limits is not None for limits in hours], bool)
     last = np.array([load.last for load in loads])
     drives: dict[int, list[_Drive]] = defaultdict(list)
     for load, ways in approaches(problem, pools, loads):

@@ -25,7 +25,8 @@ from dvap.problem import Earlier, Floats, Group, Load, Move, Plan, Problem, Rout
 
 class Remainder:
     """`problem` has the same terminals, periods and groups as the whole, but its own trucks and
-    loads. The whole week's net cost with its change cost is that of its plan, plus `settled`.
+    loads. The whole week's net cost with its change cost is that of its plan, plus `settled`, plus
+    `forced_change_cost` for the loads of trucks that can make no more moves.
 
     `keep` is what can still be driven of the earlier plan. `doomed` says that a truck can make no
     more moves and is not where it must end, which the search cannot know. `most_change_cost` is
@@ -61,7 +62,8 @@ class Remainder:
             for name, count in holders.items()
             if name is not None and name not in self._trucks
         )
-        self.settled = net_cost(replace(so_far, unserved_penalty=0.0)) + earlier.change_cost * lost
+        self.settled = net_cost(replace(so_far, unserved_penalty=0.0))
+        self.forced_change_cost = earlier.change_cost * lost
         self.keep = mended(self.problem, self._routes_ahead(earlier))
 
     def _capacity(self) -> Floats:
@@ -97,7 +99,7 @@ class Remainder:
                     one = replace(rest, count=1, holder=self._trucks[name], change_cost=price)
                     yield from ((k, replace(one)) for _ in range(count))
                 else:
-                    continue  # its truck can make no more moves, so the change is `settled`
+                    continue  # its truck can make no more moves, so the change is forced
                 left -= count
             if left:
                 yield k, replace(rest, count=left)

@@ -160,7 +160,7 @@ class _Run:
             # of every plan with no more changes.
             checked = self._plan
             changes = change_cost(problem, checked.fleet) if checked else rest.most_change_cost
-            bound += rest.settled - changes
+            bound += rest.settled + rest.forced_change_cost - changes
         parts = self._plan.breakdown if self._plan else None
         return judge(problem, parts, bound, outcome.infeasible)
 

@@ -37,8 +37,12 @@ def optimise(
     afterwards = [keep is not None, options.marginal_values].count(True)
     searching_until = deadline - afterwards * _SPARED * (deadline - time.monotonic())
 
+    changes = sum(load.change_cost for load in problem.loads)
+
     def tolerance(cost: float) -> float:
-        return max(0.999 * options.gap * max(abs(cost + settled), 1), exact(cost))
+        # The gap is a share of the week's own money, which is without the cost of changes.
+        at_least = max(cost + settled - changes, -(cost + settled), 1)
+        return max(0.999 * options.gap * at_least, exact(cost))
 
     translation = translate(problem, deadline)
     reporter = _Reporter(translation, on_outcome)

@@ -17,6 +17,8 @@ from harness.random_weeks import random_week
 from tests.support.cases import faults, moves
 from tests.support.road import carriers, day, driver, drivers, job, places
 
+DUE = [job("AB", 1, last_delivery_period=5)]
+
 
 def replan(instance, **changes):
     return dvap.replan(instance, dvap.solve(instance), changes)[1]
@@ -82,20 +84,24 @@ def test_with_no_news_nothing_changes(seed):
 
 def test_the_clocks_run_on_from_the_middle_of_a_leg():
     """After 4 hours to B and 4 more to C, the driver rests for 10."""
-    added = [job("BC", 5), job("CA", 9, last_delivery_period=22), job("CB", 9, profit=10)]
-    result = replan(day(), period=3, add_loads=added)
+    added = [
+        job("BC", 5),
+        job("CA", 9, last_delivery_period=22),
+        job("CB", 9, last_delivery_period=23, profit=10),
+    ]
+    result = replan(day(loads=DUE), period=3, add_loads=added)
     assert set(carriers(result)) == {"AB", "BC", "CB"}
     assert work(result)[-2] == ("T1", "drive", 19, 23)
 
 
 def test_a_pause_that_has_begun_counts_towards_the_rest():
-    instance = day(travel_hours=8)
+    instance = day(travel_hours=8, loads=[job("AB", 1, last_delivery_period=9)])
     added = [job("BA", 15, last_period=30, last_delivery_period=27)]
     assert work(replan(instance, period=15, add_loads=added))[-2] == ("T1", "drive", 19, 27)
 
 
 def test_a_leg_under_way_keeps_its_pauses_with_or_without_the_activities():
-    instance = day(travel_hours=12)
+    instance = day(travel_hours=12, loads=[job("AB", 1, last_delivery_period=23)])
     earlier = dvap.solve(instance)
     bare = {"itineraries": [{"vehicle": "T1", "legs": [{"load": "AB", "period": 1}]}]}
     for given in (earlier, bare):
@@ -105,7 +111,7 @@ def test_a_leg_under_way_keeps_its_pauses_with_or_without_the_activities():
 
 def test_a_truck_that_has_moved_pays_no_second_fixed_cost():
     instance = day(
-        groups=[drivers(fixed_cost=600)], vehicles=[driver("T1", "A"), driver("T2", "B")]
+        loads=DUE, groups=[drivers(fixed_cost=600)], vehicles=[driver("T1", "A"), driver("T2", "B")]
     )
     result = replan(instance, period=2, add_loads=[job("BC", 5, profit=200)])
     assert (carriers(result)["BC"], result["objective"], result["bound"]) == (("T1", 5), 600, 600)
@@ -116,18 +122,23 @@ def test_a_dock_stays_taken_by_a_leg_under_way(periods):
     instance = day(
         terminals=places(B={"unload_capacity": 1}),
         unload_hours=3,
+        loads=DUE,
         docks_after_horizon=True,
         vehicles=[driver("T1", "A"), driver("T2", "C")],
     )
     instance["horizon"] = instance["horizon"] | {"periods": periods}
-    result = replan(instance, period=2, add_loads=[job("CB", 2)])
+    too_soon = job("CB2", 2, last_delivery_period=7, profit=2000)
+    result = replan(instance, period=2, add_loads=[job("CB", 2, last_delivery_period=8), too_soon])
+    assert [(entry["load"], entry["reason"]) for entry in result["unserved"]] == [
+        ("CB2", "dock_full")
+    ]
     unloadings = [it for it in work(result) if it[1] == "unload"]
     assert unloadings == [("T1", "unload", 5, 8), ("T2", "unload", 8, 11)]
 
 
 def test_a_delay_is_read_on_the_clocks_where_the_truck_will_be():
     instance = day(terminals=places(B={"time_zone": "America/Sao_Paulo"}))
-    instance["loads"].append(job("BA", 5, last_period=20))
+    instance |= {"loads": [*DUE, job("BA", 5, last_period=20)], "backlog_penalty": 1}
     result = replan(instance, period=2, delays=[{"vehicle": "T1", "time": "2026-03-02T10:00"}])
     assert carriers(result)["BA"] == ("T1", 8)
 
@@ -139,7 +150,7 @@ def test_a_delay_past_the_last_time_strands_a_truck_away_from_home():
 
 
 def test_a_delayed_route_is_mended_for_the_search():
-    loads = [job("AB", 1), job("BC", 5), job("CA", 9, last_period=40)]
+    loads = [*DUE, job("BC", 5), job("CA", 9, last_period=40)]
     instance = day(groups=[drivers(hours="US")], loads=loads)
     news = {"period": 2, "delays": [{"vehicle": "T1", "period": 8}]}
     problem = read_problem(replan_instance(instance, dvap.solve(instance), news))

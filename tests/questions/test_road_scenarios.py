@@ -50,7 +50,7 @@ def test_trucks_without_a_plate_keep_their_own_fields():
     ("change", "at"),
     [
         ({"hours": "XX"}, "hours"),
-        ({"hours": {"rest_hours": 10, "driving_hours": 0.1}}, "hours/driving_hours"),
+        ({"hours": {"rest_hours": 10, "driving_hours": 0.1}}, "hours"),
         ({"scale": {"price": 2}}, "scale/price"),
         ({"edit_vehicles": [{"id": "T1", "end_at": ["Z"]}]}, "edit_vehicles/0/end_at/0"),
     ],

@@ -40,14 +40,14 @@ def unloading_times(problem: Problem, loads: Loads, limits: Sequence[Limits]) ->
     Only a week's last leg unloads after the horizon, and it gains nothing by waiting there beyond a
     rest at each end of the drive, its delivery window, the opening hours, and a queue at the docks.
     """
-    records, driving = problem.loads, loads.driving
+    records, driving, listed = problem.loads, loads.driving, problem.capacity.shape[1]
     earliest = np.array([load.first_delivery or 0 for load in records], np.int64)
     first = np.maximum(loads.first + lags(loads), earliest)
     slowest = np.maximum(driving, 1)
     for some in limits:
         with_rests = some.quickest[driving] + 2 * some.rest
         slowest = np.maximum(slowest, np.where(with_rests < IMPOSSIBLE, with_rests + 1, 0))
-    last = np.maximum(np.maximum(loads.last + loads.loading + slowest, earliest), problem.periods)
+    last = np.maximum(np.maximum(loads.last + loads.loading + slowest, earliest), listed)
 
     by_terminal = defaultdict(list)
     for k, load in enumerate(records):
@@ -89,7 +89,8 @@ class Docks:
         self._takes, self._destination = np.maximum(loads.unloading, 1), loads.destination
         first, last = times
         after = int((last + self._takes).max(initial=0)) if problem.docks_after_horizon else 0
-        periods = max(problem.periods, after)
+        listed = problem.capacity.shape[1]
+        periods = max(listed, after)
         limited = [j for j in np.unique(loads.destination) if problem.capacity[j].min() < np.inf]
         self.terminals = np.array(limited, np.int64)
         # One more line and one more period stand for all that have no limit.
@@ -104,8 +105,8 @@ class Docks:
         np.add.at(change, (line, np.minimum(first, periods)), count)
         np.add.at(change, (line, np.clip(last + self._takes, 0, periods)), -count)
         capacity = np.full(change.shape, np.inf)
-        capacity[:-1, : problem.periods] = problem.capacity[self.terminals]
-        capacity[:, problem.periods : periods] = capacity[:, problem.periods - 1, None]
+        capacity[:-1, :listed] = problem.capacity[self.terminals]
+        capacity[:, listed:periods] = capacity[:, listed - 1, None]
         can_fill = capacity < change.cumsum(axis=1)
         self.limit = capacity[can_fill].astype(np.int64)
         self.row = np.full(change.shape, NONE)
