@@ -25,8 +25,8 @@ class Checked:
 def check(problem: Problem, reach: Reach, fleet: Fleet, infeasible: bool) -> Checked:
     """Raise `SolverError` unless the plan is what the search says it is."""
     begun = past_routes(problem)
-    trucks = trucks_in_service(problem, begun) if infeasible else ()
-    stranded = {truck.id: truck for truck in trucks if reach.stranded(truck)}
+    trucks = trucks_in_service(problem, begun) if infeasible else []
+    stranded = {truck.id: truck for truck in reach.stranded(trucks)}
     faults, incomplete = [], False
     for breach in breaches(problem, fleet):
         if infeasible and breach.rule == "required_unserved":

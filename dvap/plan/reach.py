@@ -1,6 +1,7 @@
 """Whether trucks can get home by driving empty, and at what least cost."""
 
 from collections.abc import Sequence
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -25,8 +26,9 @@ class Reach:
         self._problem = problem
         self._kept: dict[_Goal, Ways] = {}
 
-    def stranded(self, truck: Vehicle) -> bool:
-        return bool(np.isinf(self.home_costs([truck])[0]))
+    def stranded(self, trucks: Sequence[Vehicle]) -> list[Vehicle]:
+        """Those that no empty moves take home in time."""
+        return list(compress(trucks, np.isinf(self.home_costs(trucks)))) if trucks else []
 
     def home_costs(self, trucks: Sequence[Vehicle]) -> Floats:
         """The least that each truck's empty moves home cost, with any fixed cost; or inf."""

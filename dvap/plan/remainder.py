@@ -126,9 +126,9 @@ class Remainder:
         """The earlier plan from here on, in the terms of `problem`, whether it is legal or not."""
         problem, routes = self.problem, earlier.routes
         # By its lane too, since a load may have been withdrawn and another added under its id.
-        stock: dict[tuple[int | None, int, int, int | None], list[int]] = defaultdict(list)
+        stock: dict[object, dict[int | None, list[int]]] = defaultdict(lambda: defaultdict(list))
         for n, (k, load) in enumerate(zip(self._loads, problem.loads, strict=True)):
-            stock[k, load.origin, load.destination, load.holder] += [n] * load.count
+            stock[k, load.origin, load.destination][load.holder] += [n] * load.count
 
         def ahead(name: str) -> Iterator[Move]:
             for move in routes[name].moves if name in routes else ():
@@ -137,8 +137,9 @@ class Remainder:
                 if move.load is None and (name, move.period) not in earlier.withdrawn:
                     yield move
                     continue
-                lane = move.load, move.origin, move.destination
-                records = stock[*lane, self._trucks.get(name)] or stock[*lane, None]
+                holders = stock[move.load, move.origin, move.destination]
+                records = holders[self._trucks.get(name)] or holders[None]
+                records = records or max(holders.values(), key=len)
                 yield replace(move, load=records.pop(0) if records else GONE)
 
         fleet = {

@@ -29,8 +29,9 @@ class BestSoFar:
         before = self.result and self.result["status"]
         own = self._own = result or self._own
         if self._earlier:
-            bounds = self._earlier["bound"], progress["bound"]
-            self.result = self._bounded(_better(self._earlier, own), *bounds)
+            earlier, better = self._earlier, _better(self._earlier, own)
+            given = (earlier["bound"], earlier), (progress["bound"], own)
+            self.result = self._bounded(better, *(_restated(*pair, better) for pair in given))
         else:
             self.result = result or (own and self._bounded(own, progress["bound"]))
         if self.result is None:

@@ -42,7 +42,7 @@ def test_the_gain_of_a_load_alone_is_the_oracles(seed):
     problem = read_problem(week)
     reach, loads, idle = Reach(problem), problem.loads, net_cost(week, [])
     if idle == math.inf:
-        assert any(map(reach.stranded, problem.vehicles))
+        assert reach.stranded(problem.vehicles)
         return
     pools = pooled(problem, reach, list(enumerate(problem.vehicles)), loads, hires=True)
     found = gains(problem, reach, pools, loads, Docks(problem))

@@ -13,6 +13,7 @@ from dvap.plan.rules import breaches
 from dvap.process.best import BestSoFar, progress_of
 from dvap.questions.replan import replan_instance
 from harness import road_check
+from harness.random_instances import random_instance
 from harness.random_weeks import random_week
 from tests.support.cases import faults, moves
 from tests.support.road import carriers, day, driver, drivers, job, places
@@ -182,6 +183,29 @@ def test_a_load_changes_trucks_only_for_more_than_the_price(hours, price, carrie
         objective,
     )
     assert result["breakdown"]["profit"] - result["breakdown"]["empty_cost"] == objective
+
+
+@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("make", [random_week, random_instance])
+def test_each_price_gets_the_plan_that_is_best_at_that_price(make, seed):
+    week = make(seed)
+    earlier = dvap.solve(week)
+    news = random_news(random.Random(seed), week, earlier, 1)
+    news["add_vehicles"] = [
+        {"group": "G1", "terminal": place["id"], "period": 1} for place in week["terminals"]
+    ]
+    results = {
+        price: dvap.replan(week, earlier, news | {"change_cost": price})[1]
+        for price in (0, 2, 1000)
+    }
+    if results[0]["status"] == "infeasible":
+        assert {result["status"] for result in results.values()} == {"infeasible"}
+        return
+    sign = 1 if earlier["sense"] == "max" else -1
+    for price, own in results.items():
+        worth = [sign * it["objective"] - price * it["loads_changed"] for it in results.values()]
+        assert own["status"] == "optimal"
+        assert sign * own["objective"] - own["change_cost"] == pytest.approx(max(worth), abs=1e-5)
 
 
 def test_each_truckload_of_a_record_is_held_by_its_own_truck():
