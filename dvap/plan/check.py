@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 
 from dvap.errors import SolverError
 from dvap.plan.figures import Breakdown, breakdown
-from dvap.plan.fleet import Fleet, past_routes, trucks_in_service
+from dvap.plan.fleet import Fleet, may_end, past_routes, trucks_in_service
 from dvap.plan.reach import Reach
 from dvap.plan.rules import breaches
-from dvap.problem import Problem, Vehicle
+from dvap.problem import Problem, Route, Vehicle, timing
 
 _FAULTS_SHOWN = 5
 
@@ -26,7 +26,12 @@ def check(problem: Problem, reach: Reach, fleet: Fleet, infeasible: bool) -> Che
     """Raise `SolverError` unless the plan is what the search says it is."""
     begun = past_routes(problem)
     trucks = trucks_in_service(problem, begun) if infeasible else []
-    stranded = {truck.id: truck for truck in reach.stranded(trucks)}
+    # A driver who must rest until after the horizon can still begin a last leg by loading.
+    stranded = {
+        truck.id: truck
+        for truck in reach.stranded(trucks)
+        if not _goes_on_home(problem, truck, fleet.get(truck.id))
+    }
     faults, incomplete = [], False
     for breach in breaches(problem, fleet):
         if infeasible and breach.rule == "required_unserved":
@@ -40,6 +45,10 @@ def check(problem: Problem, reach: Reach, fleet: Fleet, infeasible: bool) -> Che
         shown = "; ".join(faults[:_FAULTS_SHOWN])
         raise SolverError(f"the solver's plan failed the check: {shown}")
     return Checked(fleet, breakdown(problem, fleet.values()), tuple(stranded.values()))
+
+
+def _goes_on_home(problem: Problem, truck: Vehicle, route: Route | None) -> bool:
+    return route is not None and may_end(problem, truck, timing.final_position(problem, route)[0])
 
 
 def _wrong_starts(begun: Fleet, fleet: Fleet, stranded: Collection[str]) -> Iterator[str]:

@@ -60,8 +60,10 @@ def pooled(
     plates, rows = [], []
     saved = reach.home_costs([truck for _, truck in starts]).tolist()
     for (vehicle, truck), home in zip(starts, saved, strict=True):
-        if home == np.inf:
+        if home == np.inf and not problem.groups[truck.group].hours:
             continue
+        # A load may yet take a tired driver home, since its leg begins with the loading.
+        home = 0.0 if home == np.inf else home
         plate = vehicle if vehicle in alone else -1
         clocks = problem.groups[truck.group].hours and (truck.period, truck.logbook)
         key = truck.group, truck.homes, truck.last, plate, clocks

@@ -135,6 +135,16 @@ def test_a_required_load_for_a_dock_that_stays_closed_is_infeasible():
     assert (result["status"], result["unserved"][0]["reason"]) == ("infeasible", "dock_full")
 
 
+def test_a_load_can_take_home_a_driver_who_may_not_leave_empty():
+    """The rest lasts past the horizon, but the leg begins with its loading."""
+    loads = [job("BA", 1), job("BA2", 1, profit=900), job("CA", 1, required=True)]
+    instance = day(vehicles=[driver("T1", "B", end_at=["A"], hours_used=TIRED)], loads=loads)
+    instance["horizon"]["periods"] = 3
+    result = dvap.solve(instance)
+    assert (result["status"], result["stranded"]) == ("infeasible", [])
+    assert [entry["reason"] for entry in result["unserved"]] == ["vehicles_used_elsewhere", FAR]
+
+
 def test_a_fixed_cost_that_the_plan_pays_anyway_is_no_loss():
     loads = [job("AB", 1), job("BA", 5), job("BC", 5, profit=300)]
     instance = day(groups=[drivers(fixed_cost=500)], loads=loads)
