@@ -6,6 +6,7 @@ import dvap
 from dvap.documents import read_problem
 from dvap.questions.resume import Resumption
 from dvap.questions.solve import solve_problem
+from dvap.samples import door
 from dvap.samples.generate import generate
 
 
@@ -55,3 +56,10 @@ def test_a_stored_plan_that_breaks_a_rule_or_cannot_be_read_is_not_used():
     for broken in ([busy | {"legs": busy["legs"] * 2}], [busy | {"vehicle": "unknown"}]):
         assert Resumption(broken, 1).fleet(problem) is None
         assert resumed(instance, broken)[0]["status"] == "optimal"
+
+
+def test_a_plan_under_drivers_hours_is_taken_up_whole():
+    instance = door.generate(periods=288, vehicles=8, loads=40) | {"options": {"gap": 0.01}}
+    stored = dvap.solve(instance)
+    assert resumed(instance, [])[1] < stored["objective"]
+    assert resumed(instance, stored["itineraries"])[1] == pytest.approx(stored["objective"])
