@@ -235,7 +235,7 @@ class _Dice(random.Random):
             load |= self.windows(waits(), due() or bool(self.rush))
             if priced():
                 load["price"] = self.money(4, 22)
-            elif origin == destination or self.chance(0.5):
+            elif self.chance(0.5):
                 load["profit"] = self.money(-1, 16)
             if doubled():
                 load["count"] = 2

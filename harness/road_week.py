@@ -159,7 +159,8 @@ class Week:
         if "great_circle" in table:
             return table["great_circle"] * self._great_circle(origin, destination)
         if "per_km" in table:
-            km = self.lane(self.document["distance_km"], origin, destination)
+            distances = self.document["distance_km"]
+            km = 0 if origin == destination else self.lane(distances, origin, destination)
             return None if km is None else table["per_km"] * km + table.get("fixed", 0)
         for lane in table.get("lanes", []):
             if (lane["from"], lane["to"]) == (origin, destination):
@@ -201,8 +202,7 @@ class Week:
         if "price" not in load.record:
             return self.lane(terms["profit"], *lane)
         table = terms.get("loaded_cost", terms["empty_cost"])
-        local = load.origin == load.destination
-        return load.record["price"] - (_fixed_part(table) if local else self.lane(table, *lane))
+        return load.record["price"] - self.lane(table, *lane)
 
     def backlog(self, load, period):
         """The penalty for loading only in `period`."""
@@ -292,9 +292,3 @@ class Week:
                 unnamed[group] += "id" not in record
                 if truck.period <= self.periods:
                     yield record.get("id", f"{group}-{unnamed[group]}"), truck
-
-
-def _fixed_part(table):
-    if not isinstance(table, dict):
-        return 0
-    return table["fixed"] if "fixed" in table else _fixed_part(table.get("default"))

@@ -81,7 +81,9 @@ def test_only_a_truck_that_may_wait_queues_for_a_dock():
 def test_money_and_homes():
     costs = {"fixed_cost": 2, "loaded_cost": {"per_km": 0.01, "fixed": 1}}
     assert road_oracle.solve(day({"price": 9}, group=costs, distance_km=300)).objective == 3
-    assert road_oracle.solve(day({"price": 9, "to": "A"}, group=costs)).objective == 6
+    assert (
+        road_oracle.solve(day({"price": 9, "to": "A"}, group=costs, distance_km=300)).objective == 6
+    )
     assert road_oracle.solve(day(truck={"end_at": ["A"]})).objective == 0  # no leg begins after T
     late = day({"required": True}, {"end_at": ["B"], "last_period": 5})
     assert road_oracle.solve(late) == road_oracle.Optimum(None, stranded=1, left=1)
