@@ -202,6 +202,8 @@ class Week:
         if "price" not in load.record:
             return self.lane(terms["profit"], *lane)
         table = terms.get("loaded_cost", terms["empty_cost"])
+        if load.origin == load.destination and "loaded_cost" not in terms and type(table) is list:
+            table = 0  # the diagonal of `empty_cost` means nothing
         return load.record["price"] - self.lane(table, *lane)
 
     def backlog(self, load, period):
