@@ -21,7 +21,7 @@ def solve_as(monkeypatch):
     """Solve with a search that reports the given outcomes."""
 
     def solve(instance, *outcomes, on_progress=None):
-        def optimise(problem, deadline, on_outcome, keep, settled):
+        def optimise(problem, deadline, on_outcome, *_):
             for outcome in outcomes if on_outcome else ():
                 on_outcome(outcome)
             return outcomes[-1]
