@@ -50,6 +50,9 @@ def _with_waits(problem: Problem, truck: Itinerary) -> Iterator[Activity]:
             yield Activity("wait", now, leg.free, index, here, here)
             continue
         move = next(moves)
+        if move.load is None and not move.spells:
+            yield Activity("drive", now, leg.free, index, here, leg.destination)
+            continue
         arrived = timing.soonest_arrival(problem, move)
         for kind, period, until in timing.work_of(problem, move):
             if now < period:

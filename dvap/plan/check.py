@@ -1,7 +1,8 @@
 """The check that stands between the search's plan and any caller."""
 
 from collections.abc import Collection, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from operator import attrgetter
 
 from dvap.errors import SolverError
 from dvap.plan.figures import Breakdown, breakdown
@@ -11,6 +12,7 @@ from dvap.plan.rules import breaches
 from dvap.problem import Problem, Route, Vehicle, timing
 
 _FAULTS_SHOWN = 5
+_entry = attrgetter("vehicle", "group", "terminal", "period")
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,5 +61,5 @@ def _wrong_starts(begun: Fleet, fleet: Fleet, stranded: Collection[str]) -> Iter
                 yield f"{name} is stranded, but has a route"
         elif route is None:
             yield f"{name} has no route"
-        elif replace(route, moves=start.moves) != start:
+        elif _entry(route) != _entry(start):
             yield f"{name} does not start as the instance says"

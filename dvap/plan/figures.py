@@ -7,8 +7,7 @@ from typing import Literal, NamedTuple
 
 from dvap.plan import words
 from dvap.plan.fleet import Fleet, left_over
-from dvap.problem import Problem, Route, money, timing
-from dvap.problem.timing import TimedMove
+from dvap.problem import Move, Problem, Route, money, timing
 
 
 @dataclass(frozen=True)
@@ -107,9 +106,11 @@ def as_cost(objective: float, maximise: bool) -> float:
 
 def kpis(problem: Problem, fleet: Fleet) -> Kpis:
     routes = fleet.values()
-    moves = [timed for route in routes for timed in timing.timed_moves(problem, route)]
-    loaded = _driven(problem, [timed for timed in moves if timed.move.load is not None])
-    empty = _driven(problem, [timed for timed in moves if timed.move.load is None])
+    carrying = [move for route in routes for move in route.moves if move.load is not None]
+    loaded = _driven(problem, carrying)
+    empty = _driven(
+        problem, [move for route in routes for move in route.moves if move.load is None]
+    )
     by_km = not isnan(loaded.km + empty.km)
     if by_km:
         empty_share = _ratio(empty.km, empty.km + loaded.km)
@@ -118,7 +119,7 @@ def kpis(problem: Problem, fleet: Fleet) -> Kpis:
     loads = sum(load.count for load in problem.loads)
     served = loads - sum(left_over(problem, routes).values())
     delays = _delays(problem, routes)
-    carried = (problem.loads[timed.move.load] for timed in moves if timed.move.load is not None)
+    carried = (problem.loads[move.load] for move in carrying if move.load is not None)
     handling = sum(load.loading + load.unloading for load in carried)
     return Kpis(
         loads=loads,
@@ -127,7 +128,7 @@ def kpis(problem: Problem, fleet: Fleet) -> Kpis:
         vehicles=len(problem.vehicles),
         vehicles_hired=sum(route.vehicle is None for route in routes),
         vehicles_used=sum(bool(route.moves) for route in routes),
-        utilisation=_utilisation(problem, routes, moves),
+        utilisation=_utilisation(problem, routes, carrying),
         loaded_km=tidy(loaded.km) if by_km else None,
         empty_km=tidy(empty.km) if by_km else None,
         empty_share=empty_share,
@@ -146,22 +147,21 @@ def _hours(problem: Problem, periods: float) -> float | None:
     return None if hours is None else round(hours, 6)
 
 
-def _driven(problem: Problem, moves: Sequence[TimedMove]) -> _Driven:
-    periods, distance = sum(timed.driving for timed in moves), problem.distance
-    if distance is None:
+def _driven(problem: Problem, moves: Sequence[Move]) -> _Driven:
+    periods = sum(problem.travel.item(move.origin, move.destination) for move in moves)
+    if problem.distance is None:
         return _Driven(periods, float("nan"))
-    km = fsum(distance.item(timed.move.origin, timed.move.destination) for timed in moves)
+    km = fsum(problem.distance.item(move.origin, move.destination) for move in moves)
     return _Driven(periods, km)
 
 
 def _utilisation(
-    problem: Problem, routes: Collection[Route], moves: Sequence[TimedMove]
+    problem: Problem, routes: Collection[Route], loaded: Sequence[Move]
 ) -> float | None:
     """The share of the trucks' time within the horizon that goes to loaded moves."""
     working = sum(
-        timing.periods_in_horizon(problem, timed.move.period, timed.free)
-        for timed in moves
-        if timed.move.load is not None
+        timing.periods_in_horizon(problem, move.period, timing.free_after(problem, move))
+        for move in loaded
     )
     available = sum(
         timing.periods_in_horizon(problem, route.period, problem.periods) for route in routes

@@ -36,13 +36,12 @@ def itineraries(problem: Problem, fleet: Fleet) -> tuple[Itinerary, ...]:
 
 def legs(problem: Problem, route: Route) -> Iterator[Leg]:
     here, free = route.terminal, route.period
-    for timed in timing.timed_moves(problem, route):
-        move = timed.move
+    for move in route.moves:
         if free < move.period:
             yield Leg("hold", free, move.period, move.period, here, here)
         kind: Literal["loaded", "empty"] = "empty" if move.load is None else "loaded"
-        times = move.period, timed.arrival, timed.free
-        yield Leg(kind, *times, move.origin, move.destination, move.load)
-        here, free = move.destination, timed.free
+        arrival, free = timing.move_times(problem, move)
+        yield Leg(kind, move.period, arrival, free, move.origin, move.destination, move.load)
+        here = move.destination
     if free < problem.periods:
         yield Leg("hold", free, problem.periods, problem.periods, here, here)

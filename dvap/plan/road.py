@@ -36,7 +36,7 @@ def faults(problem: Problem, route: Route) -> Iterator[Fault]:
     for index, move in enumerate(route.moves):
         if move.spells and not _driven_in_full(problem, move):
             yield Fault("wrong_times", index, "its spells of driving are not those of the lane")
-        if move.load is not None:
+        if move.load is not None and _has_appointments(problem, move, problem.loads[move.load]):
             for rule, detail in _of_handling(problem, route, move, problem.loads[move.load]):
                 yield Fault(rule, index, detail)
     if hours := problem.groups[route.group].hours:
@@ -60,6 +60,18 @@ def _driven_in_full(problem: Problem, move: Move) -> bool:
             return False
         now, left = until, left - (until - first)
     return not left
+
+
+def _has_appointments(problem: Problem, move: Move, load: Load) -> bool:
+    """Otherwise it is driven straight through, and no time of day is wrong for it."""
+    return (
+        bool(move.spells)
+        or move.unloading is not None
+        or load.first_delivery is not None
+        or load.last_delivery is not None
+        or problem.terminals[move.origin].open is not None
+        or problem.terminals[move.destination].open is not None
+    )
 
 
 def _of_handling(

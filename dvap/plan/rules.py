@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
+from math import inf
 
 from dvap.plan import road, words
 from dvap.plan.fleet import (
@@ -82,22 +83,25 @@ def _of_route(problem: Problem, name: str, route: Route, final: bool) -> Iterato
     if not 0 <= route.period < problem.periods:
         enters = words.at(problem, route.period, route.terminal)
         yield Breach("outside_horizon", f"{name} enters {enters}", name)
-    for index, timed in enumerate(timing.timed_moves(problem, route)):
-        for rule, detail in _of_move(problem, route, timed):
+    here, free = route.terminal, route.period
+    for index, move in enumerate(route.moves):
+        for rule, detail in _of_move(problem, route, move, here, free):
             yield breach_on(problem, name, route, road.Fault(rule, index, detail))
+        here, free = move.destination, timing.move_times(problem, move)[1]
     for fault in road.faults(problem, route):
         yield breach_on(problem, name, route, fault)
-    end = route.moves[-1].destination if route.moves else route.terminal
     truck = vehicle_of(problem, route)
     retired = problem.earlier is not None and name in problem.earlier.out_of_service
-    if final and not retired and not may_end(problem, truck, end):
+    if final and not retired and not may_end(problem, truck, here):
         who = f"group {problem.groups[route.group].id}" if truck.homes is None else "it"
-        detail = f"{name} ends at {problem.terminals[end].id}, where {who} may not end"
+        detail = f"{name} ends at {problem.terminals[here].id}, where {who} may not end"
         yield Breach("wrong_end", detail, name)
 
 
-def _of_move(problem: Problem, route: Route, timed: timing.TimedMove) -> Iterator[tuple[str, str]]:
-    move, (here, free) = timed.move, timed.before
+def _of_move(
+    problem: Problem, route: Route, move: Move, here: int, free: int
+) -> Iterator[tuple[str, str]]:
+    """`here` and `free` are where and when the route so far has left the truck."""
     group = problem.groups[route.group]
     if move.origin != here:
         yield "not_at_origin", f"it is at {problem.terminals[here].id}"
@@ -106,7 +110,7 @@ def _of_move(problem: Problem, route: Route, timed: timing.TimedMove) -> Iterato
     if not 0 <= move.period < problem.periods:
         yield "outside_horizon", words.horizon(problem, move.origin)
     local = move.load is not None and move.origin == move.destination
-    if not local and not timed.driving:
+    if not local and not problem.travel.item(move.origin, move.destination):
         yield "lane_not_allowed", "there is no such lane"
     elif not local and not group.allowed.item(move.origin, move.destination):
         yield "lane_not_allowed", f"group {group.id} may not drive that lane"
@@ -162,6 +166,8 @@ def _of_loads(problem: Problem, fleet: Fleet, final: bool) -> Iterator[Breach]:
 
 
 def _of_docks(problem: Problem, fleet: Fleet) -> Iterator[Breach]:
+    if problem.capacity.min(initial=inf) == inf:
+        return
     for (terminal, period), arrivals in dock_use(problem, fleet.values()).items():
         if arrivals > (slots := docks(problem, terminal, period)):
             yield Breach(

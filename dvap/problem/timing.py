@@ -90,14 +90,18 @@ def soonest_arrival(problem: Problem, move: Move) -> int:
     return driven + load.loading if driven > move.period else driven + load.loading + lull(load)
 
 
+def move_times(problem: Problem, move: Move) -> tuple[int, int]:
+    """When the truck arrives empty or begins to unload, and when it is free."""
+    arrival = soonest_arrival(problem, move) if move.unloading is None else move.unloading
+    return arrival, arrival if move.load is None else arrival + problem.loads[move.load].unloading
+
+
 def arrival_of(problem: Problem, move: Move) -> int:
-    """When the truck arrives empty, or begins to unload."""
     return soonest_arrival(problem, move) if move.unloading is None else move.unloading
 
 
 def free_after(problem: Problem, move: Move) -> int:
-    arrival = arrival_of(problem, move)
-    return arrival if move.load is None else arrival + problem.loads[move.load].unloading
+    return move_times(problem, move)[1]
 
 
 def dock_periods(load: Load, arrival: int) -> range:
@@ -123,8 +127,7 @@ def timed_moves(problem: Problem, route: Route) -> Iterator[TimedMove]:
     """The times of each move, also where the route breaks a rule."""
     position = Position(route.terminal, route.period)
     for move in route.moves:
-        arrival = arrival_of(problem, move)
-        free = arrival if move.load is None else arrival + problem.loads[move.load].unloading
+        arrival, free = move_times(problem, move)
         driving = problem.travel.item(move.origin, move.destination)
         yield TimedMove(move, position, driving, arrival, free)
         position = Position(move.destination, free)

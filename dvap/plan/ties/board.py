@@ -26,6 +26,9 @@ class Board:
         self.open = [
             k for k, route in enumerate(plan) if not (keep and self._outline(route) in unchanged)
         ]
+        self._binds = bool(keep) or any(
+            load.vehicle is not None or load.holder is not None for load in problem.loads
+        )
         self.unsettled = set(self.open)  # those whose loads may be able to leave sooner
         self.held_back: dict[int, set[int]] = {}  # by the terminal whose docks are in their way
 
@@ -47,12 +50,12 @@ class Board:
     def bound_until(self, route: Route) -> int:
         """The position from which another truck could make all the moves."""
         loads = self.problem.loads
-        for position in range(len(route.moves), 0, -1):
+        for position in range(len(route.moves) if self._binds else 0, 0, -1):
             move = route.moves[position - 1]
             load = None if move.load is None else loads[move.load]
             if load and (load.vehicle is not None or load.holder == route.vehicle is not None):
                 return position
-            if self._kept and self.is_kept(route, move):
+            if self.is_kept(route, move):
                 return position
         return 0
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from dvap.plan.fleet import may_end, vehicle_of
 from dvap.plan.ties.board import Board, is_free
 from dvap.plan.ties.detours import Moves, direct_way, empty_effort, may_wander, shortened, ways_home
-from dvap.problem import Move, Problem, Route, money, timing
+from dvap.problem import Group, Move, Problem, Route, money, timing
 
 _MOST_RIVALS = 16  # of each kind, that are asked to take one load
 _FREE = attrgetter("free")
@@ -26,6 +26,7 @@ class _Gap(NamedTuple):
     next_load: Move | None
     cost: float
     periods: int
+    group: Group
 
 
 class _Standing:
@@ -56,10 +57,11 @@ def hand_over(board: Board) -> None:
             if gap.next_load is None or board.out_of_time():
                 continue
             for other in standing.at(gap.next_load.origin, gap.next_load.period):
-                if other.truck == gap.truck:
+                swap = _may_swap(board.problem, gap, other)
+                if other.truck == gap.truck or not (swap or is_free(gap.cost)):
                     continue
                 pair = {gap.truck, other.truck}
-                if pair & fresh and not pair & changed and _exchange(board, gap, other):
+                if pair & fresh and not pair & changed and _exchange(board, gap, other, swap):
                     changed |= pair
         fresh = changed
 
@@ -68,27 +70,39 @@ def _gaps(board: Board, truck: int) -> Iterator[_Gap]:
     """Those with an empty move, and the last. A truck that waits for its next load is needed."""
     problem, route = board.problem, board.routes[truck]
     moves, group = route.moves, problem.groups[route.group]
-    first = 0
+    first, cost, periods = 0, 0.0, 0
     for until, move in enumerate((*moves, None)):
         if move is not None and move.load is None:
+            cost += group.empty_cost.item(move.origin, move.destination)
+            periods += problem.travel.item(move.origin, move.destination)
             continue
-        if (first < until or move is None) and (first or route.vehicle is not None):
+        if (periods or move is None) and (first or route.vehicle is not None):
             terminal, free = route.terminal, route.period
             if first:
-                terminal, free = (
-                    moves[first - 1].destination,
-                    timing.free_after(problem, moves[first - 1]),
-                )
-            effort = empty_effort(problem, group, moves[first:until])
-            yield _Gap(truck, terminal, free, first, until, move, *effort)
-        first = until + 1
+                before = moves[first - 1]
+                terminal, free = before.destination, timing.free_after(problem, before)
+            yield _Gap(truck, terminal, free, first, until, move, cost, periods, group)
+        first, cost, periods = until + 1, 0.0, 0
 
 
-def _exchange(board: Board, gap: _Gap, other: _Gap) -> bool:
+def _may_swap(problem: Problem, gap: _Gap, other: _Gap) -> bool:
+    """Whether the first truck could reach the other's next load in time, and by less driving."""
+    if other.next_load is None:
+        return True
+    lane = gap.terminal, other.next_load.origin
+    periods = problem.travel.item(*lane)
+    return (
+        gap.free + periods <= other.next_load.period
+        and periods < gap.periods + other.periods
+        and (not periods or is_free(gap.group.empty_cost.item(*lane) - gap.cost - other.cost))
+    )
+
+
+def _exchange(board: Board, gap: _Gap, other: _Gap, swap: bool) -> bool:
     """Swap the rest of the two weeks, or hand over the one load, if that saves empty driving."""
     problem = board.problem
     old = mine, theirs = board.routes[gap.truck], board.routes[other.truck]
-    for ours, others in _exchanges(board, gap, other):
+    for ours, others in _exchanges(board, gap, other, swap):
         one = _joined(problem, mine, gap, ours)
         two = one and _joined(problem, theirs, other, others)
         if not (one and two and board.no_dearer((one, two), old)):
@@ -102,7 +116,7 @@ def _exchange(board: Board, gap: _Gap, other: _Gap) -> bool:
     return False
 
 
-def _exchanges(board: Board, gap: _Gap, other: _Gap) -> Iterator[tuple[Moves, Moves]]:
+def _exchanges(board: Board, gap: _Gap, other: _Gap, swap: bool) -> Iterator[tuple[Moves, Moves]]:
     """What each truck would do after its gap. Those that plainly save nothing are left out."""
     problem = board.problem
     mine, theirs = board.routes[gap.truck], board.routes[other.truck]
@@ -112,20 +126,7 @@ def _exchanges(board: Board, gap: _Gap, other: _Gap) -> Iterator[tuple[Moves, Mo
         earned = money.earnings(problem.groups[theirs.group], record, load)
         if not is_free(abs(money.earnings(group, record, load) - earned)):
             return
-    worthwhile = True
-    if other.next_load is not None and other.next_load.origin != gap.terminal:
-        lane = gap.terminal, other.next_load.origin
-        periods = problem.travel.item(*lane)
-        worthwhile = (
-            periods < gap.periods + other.periods
-            and gap.free + periods <= other.next_load.period
-            and is_free(group.empty_cost.item(*lane) - gap.cost - other.cost)
-        )
-    if (
-        worthwhile
-        and board.bound_until(mine) <= gap.until
-        and board.bound_until(theirs) <= other.until
-    ):
+    if swap and board.bound_until(mine) <= gap.until and board.bound_until(theirs) <= other.until:
         yield theirs.moves[other.until :], mine.moves[gap.until :]
     if is_free(gap.cost) and not board.bound_until(board.start(mine, (load,))):
         rest = mine.moves[gap.until + 1 :]
