@@ -53,5 +53,6 @@ def _key(route: Route) -> _Key:
 
 def _is_legal(problem: Problem, route: Route) -> bool:
     """As far as its times go."""
-    in_turn = all(t.before.free <= t.move.period for t in timing.timed_moves(problem, route))
+    free = [route.period, *(timing.free_after(problem, move) for move in route.moves)]
+    in_turn = all(since <= move.period for since, move in zip(free, route.moves, strict=False))
     return in_turn and not any(road.faults(problem, route))

@@ -22,16 +22,6 @@ class Position(NamedTuple):
     free: int
 
 
-class TimedMove(NamedTuple):
-    """A move in its route. Ask `arrival` about the load or the dock, and `free` about the truck."""
-
-    move: Move
-    before: Position  # where the route so far has left the truck, whatever the move assumes
-    driving: int  # periods
-    arrival: int
-    free: int
-
-
 class Work(NamedTuple):
     """A loading, an unloading or a spell of driving. Handling may take no time."""
 
@@ -121,16 +111,6 @@ def work_of(problem: Problem, move: Move) -> list[Work]:
     arrival = arrival_of(problem, move)
     unload = Work("unload", arrival, arrival + load.unloading)
     return [Work("load", move.period, loaded), *drives, unload]
-
-
-def timed_moves(problem: Problem, route: Route) -> Iterator[TimedMove]:
-    """The times of each move, also where the route breaks a rule."""
-    position = Position(route.terminal, route.period)
-    for move in route.moves:
-        arrival, free = move_times(problem, move)
-        driving = problem.travel.item(move.origin, move.destination)
-        yield TimedMove(move, position, driving, arrival, free)
-        position = Position(move.destination, free)
 
 
 def final_position(problem: Problem, route: Route) -> Position:
