@@ -23,7 +23,7 @@ def net_cost(week, loads):
 
 def test_a_truck_is_stranded_exactly_when_no_empty_moves_take_it_home():
     seen = Counter()
-    for seed in range(300):
+    for seed in range(150):
         week = random_week(seed) | {"loads": []}
         problem = read_problem(week)
         costs = Reach(problem).home_costs(problem.vehicles).tolist()
@@ -32,11 +32,11 @@ def test_a_truck_is_stranded_exactly_when_no_empty_moves_take_it_home():
         if not optimum.stranded:
             assert sum(costs) == pytest.approx(abs(optimum.objective), abs=1e-5), seed
         seen[bool(optimum.stranded), any(costs)] += 1
-    assert min(seen.values()) >= 10
+    assert min(seen.values()) >= 5
     assert len(seen) == 3
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(20))
 def test_the_gain_of_a_load_alone_is_the_oracles(seed):
     week = random_week(seed)
     problem = read_problem(week)

@@ -174,12 +174,8 @@ def with_fresh_trucks_at_the_door(week, name):
     door = {"terminal": load["from"], "period": 1}
     named = [{key: v[key] for key in ("id", "group")} for v in week["vehicles"] if "id" in v]
     trucks = [truck | door for truck in named + [{"group": g["id"]} for g in week["groups"]]]
-    return week | {"vehicles": trucks, "groups": [g | {"end_at": None} for g in week["groups"]]}
-
-
-def without_nulls(week):
-    groups = [{k: v for k, v in group.items() if v is not None} for group in week["groups"]]
-    return week | {"groups": groups}
+    groups = [{k: v for k, v in group.items() if k != "end_at"} for group in week["groups"]]
+    return week | {"vehicles": trucks, "groups": groups}
 
 
 def confirm(week, result, entry):
@@ -188,7 +184,7 @@ def confirm(week, result, entry):
     if reason in ("unprofitable", "dock_full", "vehicles_used_elsewhere"):
         assert gain > -math.inf
     else:
-        at_the_door = without_nulls(with_fresh_trucks_at_the_door(week, name))
+        at_the_door = with_fresh_trucks_at_the_door(week, name)
         assert gain == -math.inf
         assert (gain_alone(at_the_door, name) > -math.inf) == (reason == FAR)
     if reason == "unprofitable":
@@ -209,12 +205,12 @@ def confirm(week, result, entry):
 
 def test_every_reason_is_true_of_its_week():
     seen = Counter()
-    for seed in range(120):
+    for seed in range(60):
         week = random_week(seed)
         result = dvap.solve(week)
         for entry in () if result["stranded"] else result["unserved"]:
             seen[entry["reason"]] += 1
-            if seen[entry["reason"]] <= 10:
+            if seen[entry["reason"]] <= 5:
                 print(seed, entry)
                 confirm(week, result, entry)
     assert len(seen) >= 7

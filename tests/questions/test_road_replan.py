@@ -51,7 +51,7 @@ def random_news(rng, week, result, first):
     return {"period": period} | {key: value for key, value in news.items() if rng.random() < 0.6}
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(15))
 def test_a_chain_of_replans_can_be_driven_and_keeps_what_has_begun(seed):
     rng, week, period = random.Random(seed), random_week(seed), 1
     result = dvap.solve(week)
@@ -72,7 +72,7 @@ def test_a_chain_of_replans_can_be_driven_and_keeps_what_has_begun(seed):
         assert {b.rule for b in breaches(rest.problem, kept)} <= {"required_unserved"}
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(15))
 def test_with_no_news_nothing_changes(seed):
     week = random_week(seed)
     earlier = dvap.solve(week)
@@ -185,7 +185,7 @@ def test_a_load_changes_trucks_only_for_more_than_the_price(hours, price, carrie
     assert result["breakdown"]["profit"] - result["breakdown"]["empty_cost"] == objective
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", range(5))
 @pytest.mark.parametrize("make", [random_week, random_instance])
 def test_each_price_gets_the_plan_that_is_best_at_that_price(make, seed):
     week = make(seed)

@@ -89,7 +89,7 @@ class Docks:
         self._takes, self._destination = np.maximum(loads.unloading, 1), loads.destination
         first, last = times
         after = int((last + self._takes).max(initial=0)) if problem.docks_after_horizon else 0
-        listed = problem.capacity.shape[1]
+        listed: int = problem.capacity.shape[1]
         periods = max(listed, after)
         limited = [j for j in np.unique(loads.destination) if problem.capacity[j].min() < np.inf]
         self.terminals = np.array(limited, np.int64)
