@@ -1,8 +1,9 @@
 """The times that a dispatcher's legs leave open: the drivers' pauses, and the unloadings."""
 
-from collections import Counter
-from collections.abc import Iterator
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from math import inf
 
 from dvap.plan.fleet import Fleet, dock_use, docks, past_routes, vehicle_of
 from dvap.plan.pauses import FOREVER, Span
@@ -10,7 +11,34 @@ from dvap.plan.road import Fault
 from dvap.plan.schedule import Trip, fit, obstacle
 from dvap.problem import Load, Move, Problem, Route, driver, timing
 
-_Use = Counter[tuple[int, int]]
+
+class _Docks:
+    """The unloadings that have their time so far."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
+        self._use: dict[int, Counter[int]] = defaultdict(Counter)
+
+    def book(self, route: Route, moves: Iterable[Move]) -> None:
+        use = dock_use(self._problem, [replace(route, moves=tuple(moves))])
+        for (terminal, period), count in use.items():
+            self._use[terminal][period] += count
+
+    def free_for(self, load: Load, first: int) -> list[Span]:
+        """The periods from `first` on in which the load would find a dock for all its unloading."""
+        spans, length = [], len(timing.dock_periods(load, 0))
+        for period in self._full(load.destination, first):
+            if first <= period - length:
+                spans.append((first, period - length))
+            first = period + 1
+        return [*spans, (first, FOREVER)]
+
+    def _full(self, terminal: int, first: int) -> Iterator[int]:
+        problem, use = self._problem, self._use[terminal]
+        if problem.capacity[terminal].min() < inf:
+            for period in range(first, max(problem.periods, max(use, default=0) + 1)):
+                if use.get(period, 0) + 1 > docks(problem, terminal, period):
+                    yield period
 
 
 def complete(problem: Problem, fleet: Fleet) -> tuple[Fleet, dict[str, Fault]]:
@@ -18,11 +46,9 @@ def complete(problem: Problem, fleet: Fleet) -> tuple[Fleet, dict[str, Fault]]:
 
     A load whose unloading is open takes the first dock that the trucks before it have left.
     """
-    fixed = (
-        replace(route, moves=tuple(m for m in route.moves if not _is_open(problem, route, m)))
-        for route in fleet.values()
-    )
-    use, done, unmet = dock_use(problem, fixed), dict(fleet), {}
+    use, done, unmet = _Docks(problem), dict(fleet), {}
+    for route in fleet.values():
+        use.book(route, (move for move in route.moves if not _is_open(problem, route, move)))
     past = past_routes(problem)
     for name, route in fleet.items():
         chosen = [k for k, move in enumerate(route.moves) if _is_open(problem, route, move)]
@@ -31,13 +57,12 @@ def complete(problem: Problem, fleet: Fleet) -> tuple[Fleet, dict[str, Fault]]:
         done[name], fault = _after(problem, route, past[name].moves if name in past else (), use)
         if fault:
             unmet[name] = fault
-        unloaded = replace(route, moves=tuple(done[name].moves[k] for k in chosen))
-        use.update(dock_use(problem, [unloaded]))
+        use.book(route, (done[name].moves[k] for k in chosen))
     return done, unmet
 
 
 def _after(
-    problem: Problem, route: Route, past: tuple[Move, ...], use: _Use
+    problem: Problem, route: Route, past: tuple[Move, ...], use: _Docks
 ) -> tuple[Route, Fault | None]:
     """In a re-plan the legs that have left keep the pauses that they had."""
     ahead = route.moves[len(past) :]
@@ -62,11 +87,11 @@ def _is_open(problem: Problem, route: Route, move: Move) -> bool:
     return timing.may_wait(problem, route.group, problem.loads[move.load])
 
 
-def _completed(problem: Problem, route: Route, use: _Use) -> tuple[Route, Fault | None]:
+def _completed(problem: Problem, route: Route, use: _Docks) -> tuple[Route, Fault | None]:
     """Where a leg cannot be made, those before it are fitted and the others have no pauses."""
     trips = [Trip(m.origin, m.destination, m.load, m.period, m.unloading) for m in route.moves]
     docked = [
-        trip._replace(unloads=_free_docks(problem, problem.loads[move.load], move.period, use))
+        trip._replace(unloads=use.free_for(problem.loads[move.load], move.period))
         if move.load is not None and _is_open(problem, route, move)
         else trip
         for trip, move in zip(trips, route.moves, strict=True)
@@ -88,21 +113,3 @@ def _unpaused(problem: Problem, route: Route, move: Move) -> Move:
     first = max(timing.soonest_arrival(problem, move), problem.loads[move.load].first_delivery or 0)
     periods = timing.open_periods(problem, move.destination, first, FOREVER)
     return replace(move, unloading=next(periods, first))
-
-
-def _free_docks(problem: Problem, load: Load, first: int, use: _Use) -> list[Span]:
-    """The periods from `first` on in which the load would find a dock for all its unloading."""
-    spans, length = [], len(timing.dock_periods(load, 0))
-    for period in _full(problem, load.destination, first, use):
-        if first <= period - length:
-            spans.append((first, period - length))
-        first = period + 1
-    return [*spans, (first, FOREVER)]
-
-
-def _full(problem: Problem, terminal: int, first: int, use: _Use) -> Iterator[int]:
-    if problem.capacity[terminal].min() < FOREVER:
-        booked = (period for place, period in use if place == terminal)
-        for period in range(first, max(problem.periods, max(booked, default=0) + 1)):
-            if use[terminal, period] + 1 > docks(problem, terminal, period):
-                yield period
