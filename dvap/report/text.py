@@ -40,6 +40,9 @@ def _lines(result: Json) -> Iterator[str]:
     if "changes" in result:
         changed = [_change(change) for change in result["changes"]]
         yield from _listed("Trucks whose plan changes", changed or ["none"])
+    if result.get("change_cost"):
+        loads, cost = wording.counted(result["loads_changed"], "load"), result["change_cost"]
+        yield f"  {loads} moved or dropped, at {wording.amount(cost)} beside the week's own money"
     yield from _listed("Warnings", [f"{w['pointer']}: {w['detail']}" for w in result["warnings"]])
 
 

@@ -12,6 +12,7 @@ from dvap.plan.remainder import Remainder
 from dvap.plan.rules import breaches
 from dvap.process.best import BestSoFar, progress_of
 from dvap.questions.replan import replan_instance
+from dvap.report.text import summary
 from harness import road_check
 from harness.random_instances import random_instance
 from harness.random_weeks import random_week
@@ -214,6 +215,7 @@ def test_each_truckload_of_a_record_is_held_by_its_own_truck():
     assert [(entry["load"], entry["count"]) for entry in result["unserved"]] == [("AB", 2)]
     figures = (result[key] for key in ("loads_changed", "change_cost", "objective", "bound"))
     assert tuple(figures) == (1, 40, 1000, 1000)
+    assert "1 load moved or dropped, at 40 beside" in summary(result)
 
 
 def test_a_withdrawn_load_is_no_change():
