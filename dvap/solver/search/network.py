@@ -33,7 +33,8 @@ class Care(Enum):
     """How hard to look for the cheapest paths. A network may always look harder."""
 
     RECALL = auto()  # among those found before
-    SEARCH = auto()  # for new ones, where that is quick
+    GLANCE = auto()  # for new ones, roughly: enough while the prices are far off
+    SEARCH = auto()  # wherever they are likely to be
     PROVE = auto()
 
 

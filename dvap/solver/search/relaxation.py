@@ -28,6 +28,7 @@ _PACE = 1.5  # of the centres, by pull over lag; more is quicker, until they ove
 _RETREAT = 0.2  # of the way back to the best prices, once they have
 _LIGHTER_AFTER_RETREAT = 0.9
 _ERROR_PER_TRUCK = 0.1  # in typical costs, for each truck by which the flows miss a row
+_FAR_OFF = 0.03  # an error, as a share of the cost, at which a rough search is as good as any
 
 
 class Relaxation:
@@ -45,6 +46,7 @@ class Relaxation:
         self.bound_price = self.price
         # What the bound would be if the paths found so far were all. It steers, and proves nothing.
         self.estimate, self._estimate_price = -np.inf, self.price
+        self._estimate_care = Care.GLANCE
         self._tried_price: Floats | None = None
         self.error = np.inf  # roughly how far `estimate` is from the linear optimum
         self.violation = np.inf  # trucks by which the flows miss the rows
@@ -79,7 +81,8 @@ class Relaxation:
 
     def step(self) -> None:
         """Do a round with a search for new paths, and then some on the known ones."""
-        self._round(Care.SEARCH)
+        far_off = self.error > _FAR_OFF * abs(self.estimate) + self.scale or self.error == np.inf
+        self._round(Care.GLANCE if far_off else Care.SEARCH)
         error = self.error
         for _ in range(self.net.recalls):
             self._round(Care.RECALL)
@@ -109,15 +112,22 @@ class Relaxation:
 
     def _round(self, care: Care) -> None:
         lagrangian, cheapest = self._lagrangian(self.price, care)
-        if care is Care.SEARCH and self.estimate > self.bound:  # new paths may have lowered it
-            self.estimate = self._lagrangian(self._estimate_price, Care.RECALL)[0]
-        if lagrangian > self.estimate:
-            self.estimate, self._estimate_price = lagrangian, self.price
+        if care is not Care.RECALL:
+            self._estimate(lagrangian, care)
         pace = self._adapt(lagrangian - self.fixed_cost)
         self.pool = renewed(self.pool, cheapest.paths, self.supply, self.offered(self.price))
         self.price, self._excess = balance(
             self.pool, self.limit, self._centre, self.floor, self._weight, pace
         )
+
+    def _estimate(self, lagrangian: float, care: Care) -> None:
+        if self.estimate > self.bound:
+            if care is Care.SEARCH and self._estimate_care is Care.GLANCE:
+                self.estimate, self._estimate_price = self.bound, self.bound_price
+            else:  # new paths may have lowered it
+                self.estimate = self._lagrangian(self._estimate_price, Care.RECALL)[0]
+        if lagrangian > self.estimate:
+            self.estimate, self._estimate_price, self._estimate_care = lagrangian, self.price, care
 
     def _adapt(self, lagrangian: float) -> float:
         """Tune the weight, and return how far the centres may follow the prices in this round.

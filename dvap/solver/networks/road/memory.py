@@ -4,46 +4,53 @@ import numpy as np
 
 from dvap.problem import Floats, Ints
 from dvap.solver.compiled import compiled, unsigned
-from dvap.solver.networks.road.layout import NONE
-from dvap.solver.search.paths import Paths, picked
+from dvap.solver.search.paths import Paths, picked, with_flow
 
 # More paths let fewer passes do, and make each look slower. Those unused for longest go first.
 _PATHS_FOR_A_SOURCE, _FEWEST_PATHS = 150, 2000
+_NEW_SHARE = 0.1  # at which the new paths join the old ones
 
 
 class Memory:
     def __init__(self, fallback: Paths) -> None:
         """Each source has a path in `fallback`, in order, that uses no row. Those are kept."""
-        self.paths, self._sources = fallback, len(fallback.source)
+        self._sources = len(fallback.source)
+        # New paths gather in a set of their own, so that adding some does not copy all.
+        self._old, self._new = fallback, with_flow(fallback, np.zeros(self._sources))
         self._used = np.zeros(self._sources, np.int64)  # [path]: the last look that chose it
         self._looks = 0
 
     def cheapest(self, price: Floats, supply: Ints, bonus: Floats) -> tuple[Floats, Ints]:
         """Each source's least priced cost and its path. Without supply it has its fallback at 0."""
-        least, path = _cheapest(self.paths, price, supply, bonus)
+        least, path = np.where(supply > 0, np.inf, 0.0), np.arange(len(supply))
+        _lower(least, path, self._old, 0, price, supply, bonus)
+        _lower(least, path, self._new, len(self._old.source), price, supply, bonus)
         self._looks += 1
         self._used[path] = self._looks
         return least, path
 
     def at(self, index: Ints) -> Paths:
-        return picked(self.paths, self.paths, index, np.zeros(len(index)))
+        return picked(self._old, self._new, index, np.zeros(len(index)))
 
-    def add(self, new: Paths) -> None:
-        known, most = len(self._used), max(_PATHS_FOR_A_SOURCE * self._sources, _FEWEST_PATHS)
-        if not len(new.source):
-            return
-        kept = np.arange(known)
-        if known + len(new.source) > most:
-            self._used[: self._sources] = self._looks + 1
-            kept = np.sort(np.argsort(-self._used, kind="stable")[: most * 3 // 4])
-        index = np.concatenate((kept, known + np.arange(len(new.source))))
-        self.paths = picked(self.paths, new, index, np.zeros(len(index)))
-        self._used = np.concatenate((self._used[kept], np.full(len(new.source), self._looks)))
+    def add(self, paths: Paths) -> None:
+        count = len(self._new.source) + len(paths.source)
+        self._new = picked(self._new, paths, np.arange(count), np.zeros(count))
+        self._used = np.concatenate((self._used, np.full(len(paths.source), self._looks)))
+        if count > _NEW_SHARE * len(self._used):
+            self._tidy()
+
+    def _tidy(self) -> None:
+        self._used[: self._sources] = self._looks + 1
+        most = max(_PATHS_FOR_A_SOURCE * self._sources, _FEWEST_PATHS)
+        kept = np.sort(np.argsort(-self._used, kind="stable")[:most])
+        self._old, self._new, self._used = self.at(kept), self.at(kept[:0]), self._used[kept]
 
 
 @compiled
-def _cheapest(paths: Paths, price: Floats, supply: Ints, bonus: Floats) -> tuple[Floats, Ints]:
-    least, best = np.full(len(supply), np.inf), np.full(len(supply), NONE)
+def _lower(
+    least: Floats, best: Ints, paths: Paths, first: int, price: Floats, supply: Ints, bonus: Floats
+) -> None:
+    """Let each source take a cheaper one of these paths, which are numbered from `first`."""
     rows, first_use, loads = paths.rows, paths.first_use, bonus.shape[1]
     for path in range(len(paths.source)):
         source = paths.source[path]
@@ -54,8 +61,4 @@ def _cheapest(paths: Paths, price: Floats, supply: Ints, bonus: Floats) -> tuple
                 if rows[use] < loads:
                     priced -= bonus[paths.fleet[path], rows[use]]
             if priced < least[source]:
-                least[source], best[source] = priced, path
-    for source in range(len(supply)):
-        if best[source] == NONE:
-            least[source], best[source] = 0.0, source
-    return least, best
+                least[source], best[source] = priced, first + path

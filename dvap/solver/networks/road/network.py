@@ -29,7 +29,7 @@ QUICK = Manner(thorough=False, counting=True, paths=_PATHS, labels=_MOST_LABELS)
 THOROUGH = Manner(thorough=True, counting=False, paths=_PATHS, labels=_MOST_LABELS)
 
 _FEW_LOADS = 30  # up to which every pass is thorough, since that costs no more
-_RECALLS = 4  # rounds from memory after each pass. More settle the prices, on paths that are stale
+_RECALLS = 2  # rounds from memory after each pass. More settle the prices, on paths that are stale
 
 
 class RoadNetwork:
@@ -71,15 +71,14 @@ class RoadNetwork:
         least, path = self.memory.cheapest(price, supply, self._bonus)
         if care is Care.RECALL:
             return Cheapest(least, self._with_bonus(self.memory.at(path)), None)
-        bar, thorough = np.where(supply > 0, least, -np.inf), care is Care.PROVE or self._small
-        if thorough:
-            question = Question(price, bar, THOROUGH, self.road.roads, self._bonus)
-        else:
-            question = Question(price, bar, QUICK, self._shortlist.roads, self._bonus)
+        bar, proving = np.where(supply > 0, least, -np.inf), care is Care.PROVE or self._small
+        manner = QUICK if care is Care.GLANCE and not proving else THOROUGH
+        roads = self.road.roads if proving else self._shortlist.roads
+        question = Question(price, bar, manner, roads, self._bonus)
         answer = self.passes.ask(question)
         self.memory.add(answer.paths)
         least, paths, _ = self.cheapest(price, supply, Care.RECALL)
-        if not thorough:
+        if not proving:
             return Cheapest(least, paths, None)
         self._shortlist.learn(answer.paths)
         return Cheapest(least, paths, least if answer.complete else self._clockless(question))
