@@ -11,6 +11,7 @@ from dvap.errors import DvapError, Fault, InvalidInstance, SolverError, SolverUn
 if TYPE_CHECKING:
     from dvap.client import Client, ServiceError
     from dvap.documents import validate
+    from dvap.questions.backtest import backtest
     from dvap.questions.score import score
     from dvap.questions.solve import Progress, compare, replan, solve
 
@@ -23,6 +24,7 @@ __all__ = [
     "ServiceError",
     "SolverError",
     "SolverUnavailable",
+    "backtest",
     "compare",
     "replan",
     "score",
@@ -35,6 +37,7 @@ _HOMES = {
     "Client": "client",
     "Progress": "questions.solve",
     "ServiceError": "client",
+    "backtest": "questions.backtest",
     "compare": "questions.solve",
     "replan": "questions.solve",
     "score": "questions.score",

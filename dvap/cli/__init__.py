@@ -8,6 +8,7 @@ from typing import Any
 
 import click
 
+from dvap.cli.backtest import backtest
 from dvap.cli.generate import generate
 from dvap.cli.planning import compare, replan, score
 from dvap.cli.roles import api, serve, worker
@@ -42,6 +43,7 @@ main.add_command(solve)
 main.add_command(compare)
 main.add_command(replan)
 main.add_command(score)
+main.add_command(backtest)
 main.add_command(serve)
 main.add_command(api)
 main.add_command(worker)

@@ -41,7 +41,7 @@ def solve(
         from dvap.process.supervisor import Supervisor
         from dvap.report import render_csv, render_report, summary
 
-        document = _overridden(decode(file.read()), model, time_limit_s=time_limit, gap=gap)
+        document = overridden(decode(file.read()), model, time_limit_s=time_limit, gap=gap)
         problem = read_problem(document)
         with Supervisor(server=server) as solver, watching(problem.options.time_limit_s) as go_on:
             ending = solver.run(json.dumps(document).encode(), problem.options, go_on)
@@ -64,7 +64,7 @@ def solve(
     sys.exit(0 if result["status"] in ("optimal", "feasible") else 3)
 
 
-def _overridden(document: Any, model: str | None, **options: float | None) -> Any:
+def overridden(document: Any, model: str | None, **options: float | None) -> Any:
     """The document with the flags applied. One of the wrong shape is left for the reader."""
     if not isinstance(document, dict):
         return document

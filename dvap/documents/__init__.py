@@ -28,7 +28,7 @@ __all__ = [
 def validate(document: Any) -> Json:
     """Check an instance without solving it: `valid`, `errors`, `warnings` and `size`."""
     try:
-        problem = read_problem(document)
+        problem = read_problem(document, forecast=False)
     except InvalidInstance as error:
         errors = [asdict(fault) for fault in error.faults]
         return {"valid": False, "errors": errors, "warnings": [], "size": None}

@@ -69,6 +69,9 @@ class Consistency:
         for k, load in enumerate(self.data.get("loads", ())):
             for path, detail in self._load(load):
                 yield ("loads", k, *path), detail
+        if history := self.data.get("history"):
+            for path, detail in self._history(history):
+                yield ("history", *path), detail
 
     def _lacks(self, key: str) -> bool:
         """Whether the horizon leaves `key` out, as opposed to spelling it wrongly."""
@@ -91,6 +94,8 @@ class Consistency:
             return
         if self._first_of(TIMES):
             yield ("horizon", "start"), "is required when a vehicle or a load has a clock time"
+        elif "history" in self.data:
+            yield ("horizon", "start"), "is required with a history"
         elif "end" in self.horizon:
             yield ("horizon", "start"), "is required with horizon.end"
         elif self._first_of({"open"}):
@@ -211,6 +216,24 @@ class Consistency:
             yield ("vehicle",), f"is in group {shown(group)}, which the load's groups leave out"
         if load.get("required") and "unserved_penalty" in load:
             yield ("unserved_penalty",), "makes the load optional, but required is true"
+        if load.get("required") and load.get("probability", 1) < 1:
+            yield (
+                ("required",),
+                "cannot be true of a load that is only expected, by its probability",
+            )
+
+    def _history(self, history: Json) -> Iterator[tuple[Path, str | None]]:
+        for key in ("start", "end"):
+            if key in history and "start" in self.horizon and not self._comparable(history[key]):
+                yield (key,), "has a UTC offset, so horizon.start needs one too"
+        if {"start", "end"} <= history.keys() and self._before(history["end"], history["start"]):
+            yield ("end",), "must be after history.start"
+        loads = history.get("loads", ())
+        yield ("loads",), excess("history", sum(it.get("count", 1) for it in loads), "truckloads")
+        for k, load in enumerate(loads):
+            # The truck that it named may have been sold since.
+            for path, detail in self._load({key: load[key] for key in load if key != "vehicle"}):
+                yield ("loads", k, *path), detail
 
     def _before(self, last: int | datetime, first: int | datetime) -> bool:
         """Each is a period or a time. A time is before a period only if it is in an earlier one."""

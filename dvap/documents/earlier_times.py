@@ -1,7 +1,7 @@
 """When the legs of an earlier plan unload and pause, where the rules of the road leave a choice."""
 
 from bisect import bisect_right
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import replace
 
 from dvap.plan.fleet import route_before
@@ -19,7 +19,7 @@ def with_times(problem: Problem, route: Route, itinerary: Json, period: int) -> 
         return route
     route = with_arrivals(problem, route, itinerary["legs"])
     if "activities" in itinerary:
-        return _with_spells(problem, route, itinerary["activities"]) if hours else route
+        return _with_spells(problem, route, itinerary, period) if hours else route
     for part in (route, route_before(route, period)):
         trips = [Trip(m.origin, m.destination, m.load, m.period, m.unloading) for m in part.moves]
         drivable = all(_drivable(problem, trip) for trip in trips)
@@ -52,16 +52,25 @@ def _may_wait(problem: Problem, route: Route, move: Move) -> bool:
     return move.load is not None and timing.may_wait(problem, route.group, problem.loads[move.load])
 
 
-def _with_spells(problem: Problem, route: Route, activities: Sequence[Json]) -> Route:
+def _with_spells(problem: Problem, route: Route, itinerary: Json, period: int) -> Route:
     """A spell of driving belongs to the last leg that began by then."""
     starts = [move.period for move in route.moves]
     spells: list[list[tuple[int, int]]] = [[] for _ in starts]
     for first, until in sorted(
-        (it["period"] - 1, it["until"] - 1) for it in activities if it["kind"] == "drive"
+        (it["period"] - 1, it["until"] - 1)
+        for it in itinerary["activities"]
+        if it["kind"] == "drive"
     ):
         if leg := bisect_right(starts, first):
             spells[leg - 1].append((first, until))
-    moves = (_driven(problem, *pair) for pair in zip(route.moves, spells, strict=True))
+    emptied = {
+        leg["period"] - 1 for leg in itinerary["legs"] if "load_id" in leg and "period" in leg
+    }
+    moves = []
+    for move, own in zip(route.moves, spells, strict=True):
+        if move.load is None and move.period < period and move.period in emptied and own:
+            move = replace(move, period=own[0][0])  # its expected load did not come: no loading
+        moves.append(_driven(problem, move, own))
     return replace(route, moves=tuple(moves))
 
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from dvap.documents.absurdities import Found, absurdities
 from dvap.documents.faults import pointer, shown
+from dvap.documents.history import History
 from dvap.problem import Json, Load, Notice, Problem, Terminal, timing
 
 _MAX_PER_CODE = 20
@@ -15,7 +16,7 @@ _MAX_PER_CODE = 20
 def notices(data: Json, problem: Problem) -> tuple[Notice, ...]:
     found: list[Notice] = []
     seen: Counter[str] = Counter()
-    for look in (_ignored, _fleet, _loads, absurdities):
+    for look in (_ignored, _fleet, _loads, _history, absurdities):
         for code, path, detail in look(data, problem):
             seen[code] += 1
             if seen[code] <= _MAX_PER_CODE:
@@ -48,6 +49,11 @@ def _ignored(data: Json, problem: Problem) -> Found:
     if costed and model.maximise and data["loads"] and not priced:
         detail = "loaded_cost counts only against a load's price, and no load has one"
         yield "ignored_field", ("groups", costed[0], "loaded_cost"), detail
+
+
+def _history(data: Json, problem: Problem) -> Found:
+    if "history" in data:
+        yield from History(data, problem).warnings()
 
 
 def _fleet(data: Json, problem: Problem) -> Found:

@@ -9,10 +9,11 @@ from typing import Any
 import numpy as np
 from marshmallow import ValidationError
 
-from dvap.documents.consistency import Consistency
+from dvap.documents.consistency import Consistency, Path
 from dvap.documents.faults import flatten, pointer, refuse
 from dvap.documents.fingerprints import Fingerprints
 from dvap.documents.groups import GroupReader
+from dvap.documents.history import History
 from dvap.documents.lane_tables import LaneTables
 from dvap.documents.limits import MAX_TRAVEL_PERIODS, limit
 from dvap.documents.notices import notices
@@ -23,13 +24,28 @@ from dvap.documents.schemas.instance import InstanceSchema
 from dvap.documents.size import Size
 from dvap.documents.times import duration, period_length, settle_times
 from dvap.errors import Fault
-from dvap.problem import MODELS, Clock, Json, Load, Logbook, Options, Problem, Vehicle, timing
+from dvap.plan.safe import with_safe_windows
+from dvap.problem import (
+    MODELS,
+    Clock,
+    Floats,
+    Json,
+    Load,
+    Logbook,
+    Options,
+    Problem,
+    Vehicle,
+    timing,
+)
 
 _SCHEMA = InstanceSchema()
 
 
-def read_problem(document: Any) -> Problem:
-    """The problem that an instance describes. Raises `InvalidInstance` with every fault found."""
+def read_problem(document: Any, *, forecast: bool = True) -> Problem:
+    """The problem that an instance describes. Raises `InvalidInstance` with every fault found.
+
+    Without `forecast` its history is only checked, and its loads are just those that it lists.
+    """
     messages: object = {}
     try:
         data = _SCHEMA.load(document)
@@ -37,10 +53,13 @@ def read_problem(document: Any) -> Problem:
         data, messages = error.valid_data, error.messages
     refuse(chain(flatten(messages), _between_fields(data, document) if data else ()))
     data = {"vehicles": [], "loads": [], **data}
-    problem = _Reader(data).problem()
-    if "earlier_plan" in data:
-        problem = read_earlier(problem, data["earlier_plan"])
-    return replace(problem, warnings=notices(data, problem))
+    reader = _Reader(data)
+    problem = reader.problem()
+    problem = replace(problem, warnings=notices(data, problem))
+    if forecast and "history" in data:
+        problem = History(data, problem).forecast(reader.unlisted_load)
+    problem = with_safe_windows(problem)
+    return read_earlier(problem, data["earlier_plan"]) if "earlier_plan" in data else problem
 
 
 def _between_fields(data: Json, document: Json) -> Iterator[Fault]:
@@ -48,6 +67,13 @@ def _between_fields(data: Json, document: Json) -> Iterator[Fault]:
     settle_references(data)
     yield from settle_times(data, document)
     yield from Consistency(data, document).faults()
+
+
+def _share(penalty: Floats, probability: float) -> Floats:
+    if probability == 1:
+        return penalty
+    same = not penalty.strides[0]  # in every period, so that it takes no memory
+    return np.broadcast_to(probability * (penalty[:1] if same else penalty), penalty.shape)
 
 
 class _Reader:
@@ -73,12 +99,21 @@ class _Reader:
         tables = LaneTables(data, self.places, prints)
         vehicles = tuple(self._vehicles())
         plates = {vehicle.id: k for k, vehicle in enumerate(vehicles)}
-        loads = tuple(self._load(k, window, plates) for k, window in enumerate(windows))
-        groups = tuple(
-            map(GroupReader(data, self.places, tables, loads).group, self.groups.values())
+        loads = tuple(
+            self._load(load, ("loads", k), windows[k], plates)
+            for k, load in enumerate(data["loads"])
         )
+        past = [
+            self.unlisted_load(load, ("history", "loads", k))
+            for k, load in enumerate(data.get("history", {}).get("loads", ()))
+        ]
+        group_reader = GroupReader(data, self.places, tables, [*loads, *past])
+        groups = tuple(map(group_reader.group, self.groups.values()))
         refuse(chain(tables.faults, dict.fromkeys(self.faults)))
         time_limit = float(min(Options.time_limit_s, limit("time_limit_s")))
+        defaults: Json = {"time_limit_s": time_limit}
+        if past or any(load.expected for load in loads):
+            defaults["empty_moves"] = "late"
         return Problem(
             model=self.model,
             periods=self.periods,
@@ -90,7 +125,7 @@ class _Reader:
             loads=loads,
             distance=tables.distance,
             clock=self.clock,
-            options=Options(**{"time_limit_s": time_limit, **data.get("options", {})}),
+            options=Options(**defaults | data.get("options", {})),
             docks_after_horizon=self.model.capacity and data.get("docks_after_horizon", False),
             odd_lanes=tables.odd_lanes(),
         )
@@ -152,8 +187,14 @@ class _Reader:
         used["shift"] = max(used.get("shift", 0), used.get("driving", 0))
         return Logbook(**used) if used["shift"] else Logbook(total=used.get("total", 0))
 
-    def _load(self, k: int, window: tuple[int, int], plates: dict[str, int]) -> Load:
-        load = self.data["loads"][k]
+    def unlisted_load(self, load: Json, path: Path = ("history",)) -> Load:
+        """A past load, or one that is forecast. Any truck of its groups may carry it."""
+        record = {"id": ""} | {key: value for key, value in load.items() if key != "vehicle"}
+        return self._load(record, path, self._window(load), {})
+
+    def _load(
+        self, load: Json, path: Path, window: tuple[int, int], plates: dict[str, int]
+    ) -> Load:
         groups = (
             frozenset(map(self.groups.__getitem__, load["groups"])) if "groups" in load else None
         )
@@ -164,6 +205,8 @@ class _Reader:
         penalty = self.penalty
         if "backlog_penalty" in load:
             penalty = np.broadcast_to(load["backlog_penalty"], self.periods)
+        probability = load.get("probability", 1.0)  # its penalties arise only if it comes
+        required = self.model.required and "unserved_penalty" not in load and probability == 1
         return Load(
             id=load["id"],
             origin=origin,
@@ -171,26 +214,27 @@ class _Reader:
             first=window[0],
             last=window[1],
             count=load["count"],
-            required=load.get("required", self.model.required and "unserved_penalty" not in load),
-            backlog_penalty=penalty,
-            unserved_penalty=load.get("unserved_penalty", 0.0),
+            required=load.get("required", required),
+            backlog_penalty=_share(penalty, probability),
+            unserved_penalty=probability * load.get("unserved_penalty", 0.0),
             profit=load.get("profit") if self.model.maximise else None,
             groups=groups,
             vehicle=plates.get(load.get("vehicle", "")),
             absent_vehicle=absent,
             price=load.get("price") if self.model.maximise else None,
-            loading=self._handling("load_hours", k, origin),
-            unloading=self._handling("unload_hours", k, destination),
-            first_delivery=self._first_delivery(k),
+            loading=self._handling("load_hours", load, path, origin),
+            unloading=self._handling("unload_hours", load, path, destination),
+            first_delivery=self._first_delivery(load, path),
             last_delivery=self._by(load, "last_delivery_"),
             booked=self._from(load, "booked_"),
+            probability=probability,
             metadata=load.get("metadata"),
         )
 
-    def _handling(self, key: str, k: int, terminal: int) -> int:
+    def _handling(self, key: str, load: Json, at: Path, terminal: int) -> int:
         """The most specific wins: the load's, the terminal's, the instance's."""
         for path, record in (
-            (("loads", k), self.data["loads"][k]),
+            (at, load),
             (("terminals", terminal), self.data["terminals"][terminal]),
             ((), self.data),
         ):
@@ -201,11 +245,10 @@ class _Reader:
                 return periods
         return 0
 
-    def _first_delivery(self, k: int) -> int | None:
-        load = self.data["loads"][k]
+    def _first_delivery(self, load: Json, path: Path) -> int | None:
         first = self._from(load, "delivery_")
         if first is not None and first > self.latest:
             key = "delivery_time" if "delivery_time" in load else "delivery_period"
             detail = f"is over {MAX_TRAVEL_PERIODS:,} periods after the horizon"
-            self.faults.append(Fault(pointer("loads", k, key), detail))
+            self.faults.append(Fault(pointer(*path, key), detail))
         return first

@@ -39,6 +39,8 @@ def settle_references(data: Json) -> None:
     for kind, fields in _REFERENCES.items():
         for key, named in fields.items():
             _respell(data.get(kind, ()), key, spellings[named])
+    for key, named in _REFERENCES["loads"].items():
+        _respell((data.get("history") or {}).get("loads", ()), key, spellings[named])
     tables = [data.get(key) for key in TABLES]
     tables += [group.get(key) for group in data.get("groups", ()) for key in GROUP_TABLES]
     for table in tables:

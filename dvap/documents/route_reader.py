@@ -25,6 +25,7 @@ class RouteReader:
         self.fleet: Fleet = {}
         self.faults: list[Fault] = []
         self.withdrawn: dict[tuple[str, int], str] = {}
+        self.lapsed: set[str] = set()
         self._problem, self._open_from = problem, open_from
         self._places: dict[str, list[str]] = {}
         self._ids = {
@@ -115,13 +116,17 @@ class RouteReader:
         leg = {{"origin": "from", "load_id": "load"}.get(k, k): v for k, v in leg.items()}
         before, period = len(self.faults), self.period(at, leg, self._origin(leg))
         kind = leg.get("kind", "loaded" if "load" in leg else "empty")
-        if (kind == "loaded") != ("load" in leg):
+        if (kind in ("loaded", "expected")) != ("load" in leg):
             self.fault(
                 at, "kind", f"is {kind}, but the leg has {'a' if 'load' in leg else 'no'} load"
             )
         still_open = self._open_from is not None and period >= self._open_from
         if still_open and "load" in leg and leg["load"] not in self._ids["load"]:
+            if kind == "expected":
+                self.lapsed.add(leg["load"])
             self.withdrawn[name, period] = leg.pop("load")
+        elif self._open_from is not None and not still_open and "load" in leg:
+            leg = self._as_driven(leg, kind)
         load = self._find(at, leg, "load", "load")
         origin, destination = (self._find(at, leg, key, "terminal") for key in ("from", "to"))
         if load is not None:
@@ -133,13 +138,23 @@ class RouteReader:
                 self.fault(at, key, "is required on a leg without a load")
         if origin is None or destination is None or len(self.faults) > before:
             return None
-        local = kind == "loaded" and (load is None or lane.origin == lane.destination)
+        local = kind in ("loaded", "expected") and (load is None or lane.origin == lane.destination)
         if not local and (origin == destination) != (kind == "hold"):
             rule = (
                 "be where a hold begins" if kind == "hold" else "differ from where the leg begins"
             )
             self.fault(at, "to", f"must {rule}")
         return Move(period, origin, destination, load)
+
+    def _as_driven(self, leg: Json, kind: str) -> Json:
+        """A leg that has begun is empty if its load was expected, and has not been booked."""
+        if (k := self._ids["load"].get(leg["load"])) is None:
+            lane, came = {}, kind != "expected"
+        else:
+            load, terminals = self._problem.loads[k], self._problem.terminals
+            lane = {"from": terminals[load.origin].id, "to": terminals[load.destination].id}
+            came = not load.expected
+        return leg if came else lane | {key: it for key, it in leg.items() if key != "load"}
 
     def setbacks(self, at: str, data: Json, period: int) -> tuple[dict[str, int], frozenset[str]]:
         """The `delays` and `out_of_service` of a re-plan from `period`, once the trucks are in."""
@@ -198,7 +213,9 @@ def read_earlier(problem: Problem, data: Json) -> Problem:
         for name, route in reader.fleet.items()
     }
     price = data.get("change_cost", 0.0)
-    earlier = Earlier(period, routes, reader.withdrawn, delays, out, price)
+    earlier = Earlier(
+        period, routes, reader.withdrawn, delays, out, price, frozenset(reader.lapsed)
+    )
     problem = replace(problem, earlier=earlier)
     refuse(reader.impossible(problem, at))
     return problem

@@ -84,13 +84,16 @@ def settle_times(data: Json, document: Json) -> list[Fault]:
             detail = "needs a UTC offset or horizon.time_zone, since terminals have time zones"
             faults.append(Fault("#/horizon/start", detail))
     elif zones or "time_zone" in horizon:
-        for kind, places in _READ_AT.items():
-            for k, record in enumerate(data.get(kind, ())):
+        history, zone = data.get("history") or {}, horizon.get("time_zone")
+        faults += _settle(history, ("history",), dict.fromkeys(("start", "end"), zone))
+        for *at, kind in (("vehicles",), ("loads",), ("history", "loads")):
+            places = _READ_AT[kind]
+            for k, record in enumerate((history if at else data).get(kind, ())):
                 own = {
                     key: zones.get(record.get(place, ""), horizon.get("time_zone"))
                     for key, place in places.items()
                 }
-                faults += _settle(record, (kind, k), own)
+                faults += _settle(record, (*at, kind, k), own)
     return faults
 
 

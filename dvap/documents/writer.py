@@ -4,14 +4,15 @@ from collections.abc import Callable
 from dataclasses import asdict
 from functools import cache
 
+from dvap.documents.outlook import looks_ahead, probability_of, write_forecast
 from dvap.documents.values import write_values
 from dvap.plan import words
 from dvap.plan.activities import Activity, activities
 from dvap.plan.changes import Change
-from dvap.plan.figures import tidy
+from dvap.plan.figures import Breakdown, as_objective, booked_cost, tidy
 from dvap.plan.fleet import vehicle_of
 from dvap.plan.flows import Driving, Flows, Standing, Waiting
-from dvap.plan.legs import Itinerary, Leg
+from dvap.plan.legs import Itinerary, Leg, purposes
 from dvap.plan.reasons import Unserved
 from dvap.plan.result import Result
 from dvap.plan.rules import Breach
@@ -26,6 +27,9 @@ def write_result(result: Result) -> Json:
         "status": verdict.status,
         "stop_reason": result.stop_reason,
         "objective": verdict.objective,
+        "booked_objective": None
+        if verdict.objective is None
+        else _booked(problem, result.breakdown),
         "bound": verdict.bound,
         "gap": verdict.gap,
         "breakdown": asdict(result.breakdown) if result.breakdown else None,
@@ -38,6 +42,8 @@ def write_result(result: Result) -> Json:
     }
     if result.flows is None:
         del document["flows"]
+    if looks_ahead(problem):
+        document["forecast"] = write_forecast(result)
     if problem.earlier:
         document["changes"] = [write.change(change) for change in result.changes]
         document["loads_changed"] = changed = result.loads_changed
@@ -65,6 +71,7 @@ def write_score(score: Score, pointer_of: Callable[[Breach], str | None]) -> Jso
             for breach in score.breaches
         ],
         "objective": score.objective,
+        "booked_objective": _booked(problem, score.breakdown),
         "breakdown": asdict(score.breakdown),
         "unserved": [_left(load, count) for load, count in score.unserved.items()],
         "kpis": asdict(score.kpis),
@@ -82,6 +89,10 @@ def write_stats(seconds: float) -> Json:
 
 def _model(problem: Problem) -> Json:
     return {"model": problem.model.name, "sense": "max" if problem.model.maximise else "min"}
+
+
+def _booked(problem: Problem, parts: Breakdown | None) -> float | None:
+    return as_objective(booked_cost(parts), problem.model.maximise) if parts else None
 
 
 def _left(load: Load, count: int) -> Json:
@@ -110,6 +121,7 @@ class _Writer:
     def __init__(self, problem: Problem) -> None:
         self._problem, self._loads = problem, problem.loads
         self._terminals = [terminal.id for terminal in problem.terminals]
+        self._looks_ahead = looks_ahead(problem)
         self._groups = [group.id for group in problem.groups]
         self._time = None if problem.clock is None else _times(problem, problem.clock)
 
@@ -119,8 +131,17 @@ class _Writer:
         if metadata is not None:
             record["metadata"] = metadata
         record["legs"] = self._legs(truck.legs)
+        if self._looks_ahead:
+            self._add_purposes(truck, record["legs"])
         record["activities"] = [self._activity(it) for it in activities(self._problem, truck)]
         return record
+
+    def _add_purposes(self, truck: Itinerary, legs: list[Json]) -> None:
+        earlier = self._problem.earlier
+        for index, (purpose, load) in purposes(truck, earlier.period if earlier else 0).items():
+            legs[index]["purpose"] = purpose
+            if load is not None:
+                legs[index]["for_load"] = self._loads[load].id
 
     def change(self, change: Change) -> Json:
         legs = {"dropped": self._legs(change.dropped), "added": self._legs(change.added)}
@@ -131,13 +152,16 @@ class _Writer:
         return {"vehicle": vehicle.id} | self._standing(where, 1)
 
     def flows(self, flows: Flows) -> Json:
-        return {
+        record = {
             "loaded": [self._driving(flow, count) for flow, count in flows.loaded.items()],
             "empty": [self._driving(flow, count) for flow, count in flows.empty.items()],
             "hold": [self._standing(flow, count) for flow, count in flows.hold.items()],
             "hired": [self._standing(flow, count) for flow, count in flows.hired.items()],
             "backlog": [self._waiting(flow, count) for flow, count in flows.backlog.items()],
         }
+        if self._looks_ahead:
+            record["expected"] = [self._driving(*flow) for flow in flows.expected.items()]
+        return record
 
     def _truck(self, name: str, route: Route) -> Json:
         return {"vehicle": name, "group": self._groups[route.group], "hired": route.vehicle is None}
@@ -168,8 +192,10 @@ class _Writer:
             "period": leg.period + 1,
             "arrival": leg.arrival + 1,
         }
-        if leg.kind == "loaded":
+        if leg.kind in ("loaded", "expected"):
             record["load"] = leg.withdrawn_load if leg.load is None else self._loads[leg.load].id
+        if leg.kind == "expected" and leg.load is not None:
+            record["probability"] = probability_of(self._loads[leg.load])
         if self._time is not None:
             record["departure_time"] = self._time(leg.period, leg.origin)
             record["arrival_time"] = self._time(leg.arrival, leg.destination)

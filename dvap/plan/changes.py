@@ -39,4 +39,8 @@ def _driven_legs(problem: Problem, route: Route) -> list[Leg]:
 def _as_planned(earlier: Earlier, truck: str, leg: Leg) -> Leg:
     """With its load again, if that has been withdrawn since."""
     load = earlier.withdrawn.get((truck, leg.period))
-    return leg._replace(kind="loaded", withdrawn_load=load) if load else leg
+    if load is None:
+        return leg
+    return leg._replace(
+        kind="expected" if load in earlier.lapsed else "loaded", withdrawn_load=load
+    )

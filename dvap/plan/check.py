@@ -1,14 +1,15 @@
 """The check that stands between the search's plan and any caller."""
 
 from collections.abc import Collection, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from operator import attrgetter
 
 from dvap.errors import SolverError
 from dvap.plan.figures import Breakdown, breakdown
 from dvap.plan.fleet import Fleet, may_end, past_routes, trucks_in_service
 from dvap.plan.reach import Reach
-from dvap.plan.rules import breaches
+from dvap.plan.rules import Breach, breaches
+from dvap.plan.safe import if_nothing_comes
 from dvap.problem import Problem, Route, Vehicle, timing
 
 _FAULTS_SHOWN = 5
@@ -35,7 +36,7 @@ def check(problem: Problem, reach: Reach, fleet: Fleet, infeasible: bool) -> Che
         if not _goes_on_home(problem, truck, fleet.get(truck.id))
     }
     faults, incomplete = [], False
-    for breach in breaches(problem, fleet):
+    for breach in _breaches(problem, fleet):
         if infeasible and breach.rule == "required_unserved":
             incomplete = True
         elif not (breach.rule == "wrong_end" and breach.vehicle in stranded):
@@ -51,6 +52,15 @@ def check(problem: Problem, reach: Reach, fleet: Fleet, infeasible: bool) -> Che
 
 def _goes_on_home(problem: Problem, truck: Vehicle, route: Route | None) -> bool:
     return route is not None and may_end(problem, truck, timing.final_position(problem, route)[0])
+
+
+def _breaches(problem: Problem, fleet: Fleet) -> Iterator[Breach]:
+    """Of the plan, and of what is left of it if no expected load comes."""
+    yield from breaches(problem, fleet)
+    safe = {name: if_nothing_comes(problem, route) for name, route in fleet.items()}
+    if safe != fleet:
+        for breach in breaches(problem, safe):
+            yield replace(breach, detail=f"if no expected load comes, {breach.detail}")
 
 
 def _wrong_starts(begun: Fleet, fleet: Fleet, stranded: Collection[str]) -> Iterator[str]:

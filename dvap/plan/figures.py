@@ -1,18 +1,22 @@
 """What a plan earns and costs, and how well it uses the fleet."""
 
-from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, replace
 from math import fsum, isnan
 from typing import Literal, NamedTuple
 
 from dvap.plan import words
 from dvap.plan.fleet import Fleet, left_over
-from dvap.problem import Move, Problem, Route, money, timing
+from dvap.plan.safe import if_nothing_comes, is_expected
+from dvap.problem import Load, Move, Problem, Route, money, timing
 
 
 @dataclass(frozen=True)
 class Breakdown:
-    """The parts of the objective. Each cost and penalty is positive."""
+    """The parts of the objective. Each cost and penalty is positive.
+
+    All but `expected_profit` are as they would be if no expected load came.
+    """
 
     profit: float
     empty_cost: float
@@ -20,6 +24,7 @@ class Breakdown:
     hire_cost: float
     unserved_penalty: float
     fixed_cost: float = 0.0
+    expected_profit: float = 0.0
 
     @property
     def costs(self) -> tuple[float, ...]:
@@ -61,6 +66,15 @@ def tidy(amount: float) -> float:
 
 
 def breakdown(problem: Problem, routes: Collection[Route]) -> Breakdown:
+    hoped = _parts(problem, routes, left_over(problem, routes, expected=True))
+    if not any(load.expected for load in problem.loads):
+        return hoped
+    safe = [if_nothing_comes(problem, route) for route in routes]
+    booked = _parts(problem, safe, left_over(problem, routes))
+    return replace(booked, expected_profit=tidy(net_cost(booked) - net_cost(hoped)))
+
+
+def _parts(problem: Problem, routes: Collection[Route], left: Mapping[Load, int]) -> Breakdown:
     earned, empty, waiting, hires = [], [], [], []
     for route in routes:
         group = problem.groups[route.group]
@@ -73,7 +87,7 @@ def breakdown(problem: Problem, routes: Collection[Route]) -> Breakdown:
                 load = problem.loads[move.load]
                 earned.append(money.earnings(group, load, move))
                 waiting.append(money.waiting_cost(load, move.period))
-    refused = [load.unserved_penalty * n for load, n in left_over(problem, routes).items()]
+    refused = [load.unserved_penalty * n for load, n in left.items()]
     return Breakdown(
         profit=tidy(fsum(earned)),
         empty_cost=tidy(fsum(empty)),
@@ -91,6 +105,11 @@ def total_cost(parts: Breakdown) -> float:
 
 def net_cost(parts: Breakdown) -> float:
     """What the search minimises: every cost and penalty, less the profit."""
+    return booked_cost(parts) - parts.expected_profit
+
+
+def booked_cost(parts: Breakdown) -> float:
+    """The net cost if no expected load comes."""
     return total_cost(parts) - parts.profit
 
 
@@ -105,18 +124,18 @@ def as_cost(objective: float, maximise: bool) -> float:
 
 
 def kpis(problem: Problem, fleet: Fleet) -> Kpis:
+    """Of the booked loads. An expected leg counts neither as loaded nor as empty."""
     routes = fleet.values()
-    carrying = [move for route in routes for move in route.moves if move.load is not None]
+    moves = [move for route in routes for move in route.moves if not is_expected(problem, move)]
+    carrying = [move for move in moves if move.load is not None]
     loaded = _driven(problem, carrying)
-    empty = _driven(
-        problem, [move for route in routes for move in route.moves if move.load is None]
-    )
+    empty = _driven(problem, [move for move in moves if move.load is None])
     by_km = not isnan(loaded.km + empty.km)
     if by_km:
         empty_share = _ratio(empty.km, empty.km + loaded.km)
     else:
         empty_share = _ratio(empty.periods, empty.periods + loaded.periods)
-    loads = sum(load.count for load in problem.loads)
+    loads = sum(load.count for load in problem.loads if not load.expected)
     served = loads - sum(left_over(problem, routes).values())
     delays = _delays(problem, routes)
     carried = (problem.loads[move.load] for move in carrying if move.load is not None)
@@ -175,7 +194,7 @@ def _delays(problem: Problem, routes: Collection[Route]) -> list[int]:
         len(money.waiting_periods(problem.loads[move.load], move.period))
         for route in routes
         for move in route.moves
-        if move.load is not None
+        if move.load is not None and not is_expected(problem, move)
     ]
 
 

@@ -85,13 +85,15 @@ def carried(routes: Iterable[Route]) -> Counter[int]:
     return Counter(move.load for route in routes for move in route.moves if move.load is not None)
 
 
-def left_over(problem: Problem, routes: Iterable[Route]) -> dict[Load, int]:
-    """The loads that are not carried in full, and how many of each are left."""
+def left_over(
+    problem: Problem, routes: Iterable[Route], *, expected: bool = False
+) -> dict[Load, int]:
+    """The booked loads, or the `expected` too, that are not carried in full, and what is left."""
     served = carried(routes)
     return {
         load: load.count - served[k]
         for k, load in enumerate(problem.loads)
-        if served[k] < load.count
+        if served[k] < load.count and (expected or not load.expected)
     }
 
 

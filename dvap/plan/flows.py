@@ -38,6 +38,7 @@ class Flows:
     """Every non-zero variable with its count, in the order of the periods."""
 
     loaded: dict[Driving, int]
+    expected: dict[Driving, int]
     empty: dict[Driving, int]
     hold: dict[Standing, int]
     hired: dict[Standing, int]
@@ -50,6 +51,7 @@ def flows(problem: Problem, trucks: Sequence[Itinerary]) -> Flows:
     by_period = is_like_the_papers(problem)
     return Flows(
         loaded=_counted(flow for flow in legs if flow.leg.kind == "loaded"),
+        expected=_counted(flow for flow in legs if flow.leg.kind == "expected"),
         empty=_counted(flow for flow in legs if flow.leg.kind == "empty"),
         hold=_holds(legs) if by_period else _counted(_whole_holds(legs)),
         hired=_counted(Standing(route.period, route.group, route.terminal) for route in hires),
@@ -76,7 +78,7 @@ def _whole_holds(legs: Iterable[Driving]) -> Iterator[Standing]:
 
 def _backlog(problem: Problem, legs: Iterable[Driving], by_period: bool) -> Iterator[Waiting]:
     for leg, _ in legs:
-        if leg.load is not None:
+        if leg.kind == "loaded" and leg.load is not None:
             waits = money.waiting_periods(problem.loads[leg.load], leg.period)
             if by_period:
                 yield from (Waiting(period, leg.load) for period in waits)

@@ -62,7 +62,7 @@ class Remainder:
             for name, count in holders.items()
             if name is not None and name not in self._trucks
         )
-        self.settled = net_cost(replace(so_far, unserved_penalty=0.0))
+        self.settled = net_cost(replace(so_far, unserved_penalty=0.0, expected_profit=0.0))
         self.forced_change_cost = earlier.change_cost * lost
         self.keep = mended(self.problem, self._routes_ahead(earlier))
 
@@ -109,7 +109,9 @@ class Remainder:
         if self._whole.model.hiring and load.first < period:
             # No truck at hand is free before `period`, but a hire would be. So the window is cut,
             # and the waiting so far is charged as a loss: the models that hire have no profit.
-            load = replace(load, first=period, profit=-money.waiting_cost(load, period))
+            # An expected load earns only its share of that, and pays its penalties in full.
+            loss = money.waiting_cost(load, period) / (load.probability or 1)
+            load = replace(load, first=period, profit=-loss)
         if load.vehicle is None:
             return load
         plate = self._whole.vehicles[load.vehicle].id

@@ -49,7 +49,7 @@ def judge(
     if bound is None:
         return Verdict("feasible", as_objective(cost, maximise))
     # Rounding grows with the sums that the cost is the difference of.
-    scale = max(1.0, abs(parts.profit), *map(abs, parts.costs))
+    scale = max(1.0, abs(parts.profit), abs(parts.expected_profit), *map(abs, parts.costs))
     if not _holds(bound, cost, scale):
         raise SolverError(
             f"the solver's bound of {as_objective(bound, maximise)} is false: "

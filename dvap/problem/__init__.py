@@ -8,7 +8,17 @@ from typing import Any
 
 from dvap.problem.arrays import Bools, Floats, Ints
 from dvap.problem.hours import NO_LIMIT, Hours, Logbook
-from dvap.problem.instance import Clock, Group, Load, Notice, Options, Problem, Terminal, Vehicle
+from dvap.problem.instance import (
+    Clock,
+    Forecast,
+    Group,
+    Load,
+    Notice,
+    Options,
+    Problem,
+    Terminal,
+    Vehicle,
+)
 from dvap.problem.lanes import Lanes
 from dvap.problem.models import MODELS, Model
 from dvap.problem.opening import Opening
@@ -23,6 +33,7 @@ __all__ = [
     "Clock",
     "Earlier",
     "Floats",
+    "Forecast",
     "Group",
     "Hours",
     "Ints",

@@ -91,11 +91,28 @@ class Load:
     # Below 1 it is *expected*. Its leg then earns this share of its profit, and costs the rest of
     # what driving the lane empty would. Its penalties are paid as they stand.
     probability: float = 1.0
+    # Only for one that is forecast from history: the chance that it comes. Its `probability` is
+    # higher, by as much as its truck can be expected not to drive in vain.
+    chance: float | None = None
     # In a re-plan, the vehicle that had it, and what it costs if that one does not carry it. Such a
     # load has a count of 1.
     holder: int | None = None
     change_cost: float = 0.0
     metadata: Any = None
+
+    @property
+    def expected(self) -> bool:
+        return self.probability < 1
+
+
+@dataclass(frozen=True)
+class Forecast:
+    """What the loads with a `chance` were made from. They come after the instance's own."""
+
+    as_of: datetime  # what is booked later is forecast
+    days: int  # of history
+    past_loads: int
+    volume: float  # this horizon's bookings, as a multiple of the history's
 
 
 @dataclass(frozen=True)
@@ -139,3 +156,4 @@ class Problem:
     # Where times and empty costs follow the great circle, no detour beats a direct lane. These are
     # the lanes, as rows of from and to, that some table sets otherwise or bans. None: any may be.
     odd_lanes: Ints | None = None
+    forecast: Forecast | None = None

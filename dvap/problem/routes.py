@@ -42,3 +42,4 @@ class Earlier:
     delays: dict[str, int]  # the first period in which a truck can leave again
     out_of_service: frozenset[str]
     change_cost: float = 0.0  # of each load that moves to another truck or is dropped
+    lapsed: frozenset[str] = frozenset()  # the withdrawn loads that were only expected

@@ -120,7 +120,7 @@ class Draft:
     def finish(self) -> Json:
         refuse(self.faults)
         try:
-            read_problem(self.document)
+            read_problem(self.document, forecast=False)
         except InvalidInstance as error:
             raise InvalidInstance(map(self._traced, error.faults)) from None
         return self.document

@@ -22,7 +22,7 @@ def replan_instance(instance: Json, result: Json, changes: Any) -> Json:
     """
     data = ReplanSchema().read(changes)
     with within("#/instance"):
-        before = read_problem(instance)
+        before = read_problem(instance, forecast=False)
     plan = {"period": _period(before, data) + 1, "itineraries": _itineraries(result)}
     problem = _with_plan(instance, plan)
     earlier = problem.earlier
@@ -80,7 +80,7 @@ def _needed(problem: Problem, earlier: Earlier, itinerary: Json) -> Json:
 
 def _with_plan(instance: Json, plan: Json) -> Problem:
     try:
-        return read_problem({**instance, "earlier_plan": plan})
+        return read_problem({**instance, "earlier_plan": plan}, forecast=False)
     except InvalidInstance as error:
         raise InvalidInstance(
             Fault(fault.pointer.replace("#/earlier_plan", "#/result", 1), fault.detail)

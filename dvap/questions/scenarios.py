@@ -35,7 +35,7 @@ def scenario_instances(request: Any) -> list[tuple[str, Json]]:
         detail = "a comparison has one webhook: put it beside `scenarios`"
         refuse([Fault("#/instance/webhook", detail)])
     with within("#/instance"):
-        problem = read_problem(base)
+        problem = read_problem(base, forecast=False)
     instances: dict[str, Json] = {}
 
     def faults() -> Iterator[Fault]:

@@ -7,9 +7,10 @@ from dvap.documents import read_problem
 from dvap.documents.earlier_times import with_arrivals
 from dvap.documents.faults import refuse, shown, within
 from dvap.documents.route_reader import Placed, RouteReader
+from dvap.documents.schemas.legs import OwnLegSchema
 from dvap.documents.schemas.questions import ScoreRequestSchema
 from dvap.documents.writer import write_score
-from dvap.plan.fleet import idle_routes
+from dvap.plan.fleet import Fleet, idle_routes
 from dvap.plan.score import score_fleet
 from dvap.problem import Json, Problem
 
@@ -25,6 +26,11 @@ def score(instance: Json, legs: list[Json]) -> Json:
     reader = _read(problem, request["legs"])
     fleet = idle_routes(problem) | reader.fleet
     return write_score(score_fleet(problem, fleet), reader.place)
+
+
+def read_legs(problem: Problem, legs: list[Json]) -> Fleet:
+    """The routes of the trucks that have `legs`."""
+    return _read(problem, [*map(OwnLegSchema().load_one_of_many, legs)]).fleet
 
 
 def _read(problem: Problem, legs: list[Json]) -> RouteReader:

@@ -15,6 +15,7 @@ _COLUMNS = (
 )
 # Only where a leg has unloading time or pauses, or its two ends have different UTC offsets.
 _ROAD_COLUMNS = ("free", "free_time", "arrival_time_zone", "pauses")
+_FORECAST_COLUMNS = ("probability", "purpose", "for_load")  # only with a forecast
 # Also after a semicolon, at which Excel splits a line wherever the comma is the decimal mark.
 _FORMULA = re.compile(r"(^|[;\t\r\n])(?=[\s\"]*[-=+@\uff0d\uff1d\uff0b\uff20])")
 _SMALL_INTEGER = re.compile(r"0|[1-9][0-9]{0,10}")
@@ -31,7 +32,8 @@ def render_csv(result: Json) -> bytes:
     writer = csv.writer(out)
     trucks = [(truck, _pauses(truck)) for truck in result["itineraries"]]
     on_the_road = any(pauses or any(map(_says_more, truck["legs"])) for truck, pauses in trucks)
-    writer.writerow(_COLUMNS + _ROAD_COLUMNS * on_the_road)
+    ahead = "forecast" in result
+    writer.writerow(_COLUMNS + _ROAD_COLUMNS * on_the_road + _FORECAST_COLUMNS * ahead)
     for truck, pauses in trucks:
         who = _text(truck["vehicle"]), _text(truck["group"]), str(truck["hired"]).lower()
         for index, leg in enumerate(truck["legs"]):
@@ -43,6 +45,9 @@ def render_csv(result: Json) -> bytes:
             if on_the_road:
                 free = leg.get("free", leg["arrival"]), _time(leg, "free_time")[0]
                 row += *free, arrival_zone, ", ".join(pauses.get(index, ()))
+            if ahead:
+                why = leg.get("purpose", ""), _text(leg.get("for_load", ""))
+                row += leg.get("probability", ""), *why
             writer.writerow(row)
     return out.getvalue().encode("utf-8-sig")
 

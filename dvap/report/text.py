@@ -37,6 +37,7 @@ def _lines(result: Json) -> Iterator[str]:
         "Trucks that cannot get home",
         [f"{truck['vehicle']} at {truck['terminal']}" for truck in result["stranded"]],
     )
+    yield from _listed("Empty moves for expected loads", _on_spec(result))
     if "changes" in result:
         changed = [_change(change) for change in result["changes"]]
         yield from _listed("Trucks whose plan changes", changed or ["none"])
@@ -67,6 +68,28 @@ def _work(result: Json) -> Iterator[tuple[str, str, str]]:
         yield "Hours of driving", wording.amount(driving), remark
 
 
+def _outlook(result: Json) -> Iterator[tuple[str, str, str]]:
+    forecast = result["forecast"]
+    if result["booked_objective"] is not None:
+        booked = wording.amount(result["booked_objective"])
+        yield "If none comes", booked, "with every expected leg driven empty"
+    remark = f"for about {forecast['expected_loads']:,.0f} loads that are not booked yet"
+    if "history_days" in forecast:
+        remark += f", by {wording.counted(forecast['history_days'], 'day')} of history"
+    yield "Expected legs", f"{forecast['expected_legs']:,}", remark
+
+
+def _on_spec(result: Json) -> list[str]:
+    """The empty moves that only the forecast asks for, the soonest first."""
+    moves = [
+        (leg["period"], f"{truck['vehicle']} {_move(leg)}, for {leg['for_load']}")
+        for truck in result["itineraries"]
+        for leg in truck["legs"]
+        if leg.get("purpose") == "expected_load"
+    ]
+    return [line for _, line in sorted(moves)]
+
+
 def _figures(result: Json) -> Iterator[str]:
     rows = []
     if result["objective"] is not None:
@@ -74,6 +97,8 @@ def _figures(result: Json) -> Iterator[str]:
         rows.append((wording.objective_name(result), wording.amount(result["objective"]), proof))
     indent = "  " if rows else ""
     rows += [(indent + name, part, "") for name, part in wording.aligned(wording.breakdown(result))]
+    if "forecast" in result:
+        rows += _outlook(result)
     rows += wording.figures(result["kpis"])
     rows += _work(result)
     width = max(len(value) for _, value, _ in rows)

@@ -104,6 +104,8 @@ def breakdown(result: Json) -> list[tuple[str, float]]:
         for key, name in _COSTS.items()
         if parts.get(key) or key == "empty_cost"
     ]
+    if expected := parts.get("expected_profit"):
+        rows.append(("Expected loads", expected if maximise else -expected))
     return rows
 
 

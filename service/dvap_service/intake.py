@@ -42,7 +42,7 @@ def body() -> Iterator[Any]:
 
 def task(instance: Any, name: str | None = None) -> Task:
     """Check an instance and pack it. The webhook and the metadata are the job's, not its."""
-    options = read_problem(instance).options
+    options = read_problem(instance, forecast=False).options
     bare = {key: value for key, value in instance.items() if key not in ("webhook", "metadata")}
     return Task(pack(bare, sort_keys=True), options, name)
 

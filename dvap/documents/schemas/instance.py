@@ -238,7 +238,47 @@ class LoadSchema(Record):
     vehicle = Text("Only the truck with this plate may carry it.", "FKT2A41")
     required = Flag("Whether it must be served; by default only in M2, M4 and M5.", False)
     unserved_penalty = Number("It may be refused, at this price for each truckload.", 500)
+    probability = Number(
+        "Below 1, the load is only expected: nothing in the plan depends on it.", 0.7, high=1
+    )
     metadata = Metadata("Your own small object, echoed on its legs.", {"order": "PO-88"})
+
+
+class PastLoadSchema(LoadSchema):
+    """A load that was on offer, whether it was carried or not."""
+
+    alternatives = (("profit", "price", False),)
+
+    class Meta:
+        exclude = (
+            *("period", "last_period", "delivery_period", "last_delivery_period"),
+            *("booked_period", "probability"),
+        )
+
+    id = Text("Ignored.", "CTE-0871")
+    time = Time("When it was ready.", "2026-02-23T09:30:00Z", required=True)
+    booked_time = Time(
+        "When it became known. Without it, no load like it is forecast.", "2026-02-23T06:00:00Z"
+    )
+
+
+class HistorySchema(Record):
+    start = Time("From when it has every load.", "2026-02-02T00:00:00-03:00", required=True)
+    end = Time("Until when.", "2026-03-02T00:00:00-03:00", required=True)
+    loads = Records(  # type: ignore[assignment]
+        PastLoadSchema,
+        "The loads that were ready in that time.",
+        {"from": "SAO", "to": "RIO", "time": "2026-02-23T09:30:00Z"},
+        "history",
+        required=True,
+    )
+    replan_hours = Number(
+        "The time between your re-plans. A load that would be booked and gone between two is not "
+        "forecast. By default you re-plan whenever a load is booked.",
+        24,
+        0.01,
+        10**7,
+    )
 
 
 def _within_time_limit(seconds: float) -> None:
@@ -265,8 +305,8 @@ class OptionsSchema(Record):
     )
     threads = Whole("How many threads the search may use; by default 1.", 2, high=256)
     empty_moves = Choice(
-        "Among equally good plans, trucks drive empty as soon as they are free (`early`, the "
-        "default) or just in time (`late`).",
+        "Among equally good plans, trucks drive empty as soon as they are free (`early`) or "
+        "just in time (`late`). The default is `late` with a forecast, and else `early`.",
         ["early", "late"],
     )
     flows = Flag("False leaves `flows` out of the result.", False)
@@ -348,6 +388,11 @@ class _ProblemSchema(Record):
     unload_hours = _handling("How long unloading takes; by default no time.")
     docks_after_horizon = Flag(
         "Whether the last period's `unload_capacity` goes on after T; by default not.", True
+    )
+    history = Part(
+        HistorySchema,
+        "Earlier loads, from which those that are not booked yet are forecast.",
+        {"start": "2026-02-02T00:00:00-03:00", "end": "2026-03-02T00:00:00-03:00", "loads": []},
     )
     options = Part(OptionsSchema, "How to solve it.", {"time_limit_s": 30})
     earlier_plan = Part(

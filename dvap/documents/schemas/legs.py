@@ -5,6 +5,8 @@ from typing import Any, get_args
 from dvap.documents.schemas.fields import Choice, Described, Flag, Number, Text, Time, Whole
 from dvap.documents.schemas.records import ListOf, Record, Records
 from dvap.plan.activities import Kind
+from dvap.plan.legs import Kind as LegKind
+from dvap.plan.legs import Purpose
 
 _IGNORED = "Ignored; allowed so that a result's legs can be sent as they are."
 _TIME = "2026-03-02T14:00:00-03:00"
@@ -29,7 +31,7 @@ class DrivenLegSchema(Record):
     to = Text("Where it goes; by default the load's destination.", "RIO")
     period = Whole("When it leaves. Give this or `time`.", 2)
     time = Time("When it leaves, rounded up to a period's beginning.", _TIME)
-    kind = Choice("By default, loaded with a `load` and else empty.", ["loaded", "empty", "hold"])
+    kind = Choice("By default, loaded with a `load` and else empty.", list(get_args(LegKind)))
     arrival = Whole(
         "When it begins to unload. It counts only beside `period`, for a truck that may wait "
         "with its load; otherwise the instance's travel times decide.",
@@ -39,6 +41,9 @@ class DrivenLegSchema(Record):
     arrival_time = Time(_IGNORED, _TIME)
     free = Whole(_IGNORED, 5)
     free_time = Time(_IGNORED, _TIME)
+    probability = Number(_IGNORED, 0.7, high=1)
+    purpose = Choice(_IGNORED, list(get_args(Purpose)))
+    for_load = Text(_IGNORED, "CTE-1001")
     metadata = _Echoed()
 
 

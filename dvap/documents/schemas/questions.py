@@ -219,6 +219,7 @@ class ScoreSchema(Schema):
     valid = fields.Boolean(**about("Whether it breaks no rule.", True))
     violations = many(ViolationSchema, "Every rule that it breaks.")
     objective = fields.Float(**about("Comparable with a result's only when `valid`.", 4.4))
+    booked_objective = fields.Float(**about("As in a result.", 4.4, required=False))
     breakdown = one(BreakdownSchema, "The parts of the objective.")
     unserved = many(LeftLoadSchema, "The loads that it leaves.")
     kpis = one(KpisSchema, "How well it uses the fleet.")

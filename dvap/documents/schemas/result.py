@@ -6,6 +6,8 @@ from marshmallow import Schema, fields
 from marshmallow.validate import OneOf
 
 from dvap.plan.activities import Kind
+from dvap.plan.legs import Kind as LegKind
+from dvap.plan.legs import Purpose
 from dvap.plan.reasons import Reason
 from dvap.plan.verdict import Status, StopReason
 from dvap.problem import MODELS
@@ -114,6 +116,10 @@ class LoadedFlowSchema(EmptyFlowSchema):
     load_id = fields.String(data_key="load", **about("The load that they carry.", "CTE-1001"))
 
 
+class ExpectedFlowSchema(LoadedFlowSchema):
+    probability = fields.Float(**about("The chance that the load comes.", 0.7))
+
+
 class StandingSchema(Schema):
     group = fields.String(**about("The trucks' group.", "own"))
     terminal = fields.String(**about("Where they are.", "SAO"))
@@ -136,6 +142,7 @@ class BacklogSchema(Schema):
 
 class FlowsSchema(Schema):
     loaded = many(LoadedFlowSchema, "Loaded moves: the paper's X.")
+    expected = many(ExpectedFlowSchema, "Only with a forecast: its legs.", required=False)
     empty = many(EmptyFlowSchema, "Empty moves: the paper's Y.")
     hold = many(HoldSchema, "Trucks that stay where they are, up to and including T.")
     hired = many(StandingSchema, "Where and when hired trucks appear.")
@@ -144,12 +151,25 @@ class FlowsSchema(Schema):
 
 class LegSchema(_MoveSchema):
     kind = fields.String(
-        validate=OneOf(["loaded", "empty", "hold"]),
-        **about("Holds in a row are one leg, whose `from` and `to` are the same.", "loaded"),
+        validate=OneOf(get_args(LegKind)),
+        **about(
+            "An expected leg is for a load that is not booked yet. Holds in a row are one leg, "
+            "whose `from` and `to` are the same.",
+            "loaded",
+        ),
     )
     load_id = fields.String(
-        data_key="load", **about("The load of a loaded leg.", "CTE-1001", required=False)
+        data_key="load",
+        **about("The load of a loaded or expected leg.", "CTE-1001", required=False),
     )
+    probability = fields.Float(
+        **about("The chance that an expected leg's load comes.", 0.7, required=False)
+    )
+    purpose = fields.String(
+        validate=OneOf(get_args(Purpose)),
+        **about("Only with a forecast: why an empty leg is to be driven.", "home", required=False),
+    )
+    for_load = fields.String(**about("The load that it heads for.", "CTE-1001", required=False))
     free = fields.Integer(**about("When it is over, with any unloading.", 3, required=False))
     free_time = _time("When `free` begins.")
     metadata = _metadata("load's")
@@ -210,6 +230,29 @@ class BreakdownSchema(Schema):
     hire_cost = fields.Float(**about("What the hired trucks cost.", 0.0))
     unserved_penalty = fields.Float(**about("What the refused loads cost.", 0.0))
     fixed_cost = fields.Float(**about("Of the trucks at hand that move.", 0.0, required=False))
+
+    expected_profit = fields.Float(
+        **about(
+            "What the expected loads add. The other parts are as if none came, so `empty_cost` "
+            "includes their legs.",
+            0.0,
+            required=False,
+        )
+    )
+
+
+class ForecastSchema(Schema):
+    expected_loads = fields.Float(**about("The truckloads to expect, by their chances.", 412.5))
+    expected_legs = fields.Integer(**about("The plan's legs for them.", 380))
+    expected_km = fields.Float(
+        **about("Null unless all their distances are known.", 9e4, null=True)
+    )
+    as_of = _time("With a usable history: loads that are booked after this are forecast.")
+    history_days = fields.Integer(**about("The days of history used.", 28, required=False))
+    history_loads = fields.Integer(**about("The truckloads in them.", 3700, required=False))
+    volume = fields.Float(
+        **about("The bookings so far, as a multiple of the history's.", 0.93, required=False)
+    )
 
 
 class KpisSchema(Schema):
@@ -289,6 +332,9 @@ class ResultSchema(Schema):
         **about("Why the search ended; null while it runs.", "gap_reached", null=True),
     )
     objective = fields.Float(**about("Null without a plan that meets every rule.", 4.4, null=True))
+    booked_objective = fields.Float(
+        **about("The objective if no expected load comes.", 4.4, required=False, null=True)
+    )
     bound = fields.Float(**about("No plan is better; null while none is known.", 4.4, null=True))
     gap = fields.Float(**about("|bound - objective| / max(|objective|, 1).", 0.0, null=True))
     breakdown = one(BreakdownSchema, "The parts of the objective; null without a plan.", null=True)
@@ -319,6 +365,7 @@ class ResultSchema(Schema):
         )
     )
     kpis = one(KpisSchema, "How well the fleet is used; null without a plan.", null=True)
+    forecast = one(ForecastSchema, "Only with expected loads or a history.", required=False)
     marginal_values = one(
         MarginalValuesSchema,
         "Only when `options.marginal_values` asks; null until they are known.",

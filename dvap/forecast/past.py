@@ -1,0 +1,51 @@
+"""The past loads, as columns.
+
+Times are hours from the horizon's start on the clocks of a load's origin. So a day later is 24 more
+also when the clocks change, and days are of the same weekday if their numbers are modulo 7.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from dvap.problem import Floats, Ints
+
+DAY, WEEK = 24, 7  # in hours, and in days
+
+
+@dataclass(frozen=True, eq=False)
+class Past:
+    """A row for each truckload."""
+
+    origin: Ints
+    destination: Ints
+    kind: Ints  # loads of different kinds need different trucks, and are never pooled
+    ready: Floats
+    notice: Floats  # from its booking until it is ready; inf: not known
+    patience: Floats  # from then until the last start of loading; NaN: it has one period
+    spans: tuple[tuple[float, int], ...]  # the times that are covered: a start, and whole days
+
+    @property
+    def days(self) -> int:
+        return sum(days for _, days in self.spans)
+
+    def days_seen(self, hour: float) -> Ints:
+        """[weekday]: how often this hour of the day is covered."""
+        firsts = ((int(np.ceil((start - hour) / DAY)), days) for start, days in self.spans)
+        numbers = np.concatenate([first + np.arange(days) for first, days in firsts])
+        return np.bincount(numbers % WEEK, minlength=WEEK)
+
+    @cached_property
+    def busyness(self) -> Floats:
+        """[weekday]: its loads as a multiple of the mean day's.
+
+        Of the differences between weekdays, the share that chance alone would give is taken off.
+        """
+        seen = self.days_seen(DAY / 2)
+        usual = seen * len(self.ready) / self.days
+        counts = np.bincount((self.ready // DAY).astype(int) % WEEK, minlength=WEEK)
+        ratio = np.divide(counts, usual, out=np.ones(WEEK), where=usual > 0)
+        surprise, by_chance = float(usual @ (ratio - 1) ** 2), np.count_nonzero(seen) - 1
+        real = 1 - by_chance / surprise if surprise > by_chance else 0.0
+        return 1 + real * (ratio - 1)

@@ -1,0 +1,68 @@
+"""The plan that is left if no expected load comes."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from dvap.plan.fleet import may_end, vehicle_of
+from dvap.problem import NO_LIMIT, Hours, Load, Move, Problem, Route, timing
+
+
+def is_expected(problem: Problem, move: Move) -> bool:
+    return move.load is not None and problem.loads[move.load].expected
+
+
+def with_safe_windows(problem: Problem) -> Problem:
+    """A truck that must get home has to begin every drive within the horizon, also one whose load
+    does not come. So there an expected load's window ends in time for a driver's longest pause."""
+    homes = any(vehicle.homes is not None for vehicle in problem.vehicles)
+    pauses = {
+        g: _longest_pause(group.hours)
+        for g, group in enumerate(problem.groups)
+        if group.hours and (homes or not group.may_end.all())
+    }
+
+    def safe(load: Load) -> Load:
+        if not load.expected or load.origin == load.destination:
+            return load
+        own = (pause for g, pause in pauses.items() if load.groups is None or g in load.groups)
+        last = min(load.last, problem.periods - 1 - max(own, default=0))
+        return replace(load, last=max(last, load.first - 1))
+
+    return replace(problem, loads=tuple(map(safe, problem.loads))) if pauses else problem
+
+
+def _longest_pause(hours: Hours) -> int:
+    return next((pause for pause in (hours.rest, hours.short_break) if pause < NO_LIMIT), 0)
+
+
+def if_nothing_comes(problem: Problem, route: Route) -> Route:
+    """Each expected leg is driven empty, at the times at which it was to be driven.
+
+    That only takes handling away, so no pause is shorter and no shift longer than it was.
+    """
+    if not any(is_expected(problem, move) for move in route.moves):
+        return route
+    return replace(route, moves=tuple(_moves(problem, route)))
+
+
+def _moves(problem: Problem, route: Route) -> Iterator[Move]:
+    for move in route.moves:
+        if not is_expected(problem, move):
+            yield move
+        elif empty := _driven_empty(problem, route, move):
+            yield empty
+
+
+def _driven_empty(problem: Problem, route: Route, move: Move) -> Move | None:
+    """None: the truck stays, as the load is local, or it could leave only after the horizon."""
+    spells = [(it.period, it.until) for it in timing.work_of(problem, move) if it.kind == "drive"]
+    if not spells:
+        return None
+    if problem.groups[route.group].hours is None:
+        return Move(move.period, move.origin, move.destination)
+    late = max(spells[0][0] - (problem.periods - 1), 0)
+    if late and may_end(problem, vehicle_of(problem, route), move.origin):
+        return None
+    # Where it is brought forward, `with_safe_windows` has left room for a whole pause before it.
+    moved = tuple((first - late, until - late) for first, until in spells)
+    return Move(moved[0][0], move.origin, move.destination, spells=moved)
