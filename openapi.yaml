@@ -2079,6 +2079,15 @@ components:
           - 'null'
           minimum: 0
           maximum: 1000000000
+        probability:
+          description: 'Below 1, the load is only expected: nothing in the plan depends on it.'
+          examples:
+          - 0.7
+          type:
+          - number
+          - 'null'
+          minimum: 0
+          maximum: 1
         metadata:
           description: Your own small object, echoed on its legs.
           examples:
@@ -2090,6 +2099,218 @@ components:
       - from
       - id
       - to
+      additionalProperties: false
+    PastLoad:
+      type: object
+      properties:
+        id:
+          description: Ignored.
+          examples:
+          - CTE-0871
+          type:
+          - string
+          - 'null'
+          minLength: 1
+          maxLength: 200
+        from:
+          description: The terminal where it is loaded.
+          examples:
+          - SAO
+          type: string
+          minLength: 1
+          maxLength: 200
+        to:
+          description: The terminal where it is unloaded; its origin for a local load.
+          examples:
+          - RIO
+          type: string
+          minLength: 1
+          maxLength: 200
+        time:
+          description: When it was ready.
+          examples:
+          - '2026-02-23T09:30:00Z'
+          type: string
+          format: date-time
+        last_time:
+          description: The last start of loading, rounded down to a period's beginning.
+          examples:
+          - '2026-03-02T21:00:00Z'
+          type:
+          - string
+          - 'null'
+          format: date-time
+        delivery_time:
+          description: When unloading may first begin, rounded up to a period's beginning.
+          examples:
+          - '2026-03-03T11:00:00Z'
+          type:
+          - string
+          - 'null'
+          format: date-time
+        last_delivery_time:
+          description: The last start of unloading, rounded down to a period's beginning.
+          examples:
+          - '2026-03-03T20:00:00Z'
+          type:
+          - string
+          - 'null'
+          format: date-time
+        booked_time:
+          description: When it became known. Without it, no load like it is forecast.
+          examples:
+          - '2026-02-23T06:00:00Z'
+          type:
+          - string
+          - 'null'
+          format: date-time
+        load_hours:
+          description: How long its loading takes, in place of its origin's.
+          examples:
+          - 1.5
+          type:
+          - number
+          - 'null'
+          minimum: 0
+          maximum: 10000
+        unload_hours:
+          description: How long its unloading takes, in place of its destination's.
+          examples:
+          - 1.5
+          type:
+          - number
+          - 'null'
+          minimum: 0
+          maximum: 10000
+        count:
+          default: 1
+          description: How many truckloads.
+          examples:
+          - 1
+          type:
+          - integer
+          - 'null'
+          minimum: 1
+          maximum: 1000000000
+        profit:
+          description: What each earns, in place of the lane's profit.
+          examples:
+          - 1850
+          type:
+          - number
+          - 'null'
+          minimum: -1000000000
+          maximum: 1000000000
+        price:
+          description: 'In place of `profit`: each earns this less its group''s `loaded_cost`.'
+          examples:
+          - 3400
+          type:
+          - number
+          - 'null'
+          minimum: 0
+          maximum: 1000000000
+        backlog_penalty:
+          description: 'What each pays for a period of waiting: one number, or a list of T.'
+          examples:
+          - 150
+          anyOf:
+          - type: number
+            minimum: 0
+            maximum: 1000000000
+          - type: array
+            items:
+              type: number
+              minimum: 0
+              maximum: 1000000000
+          - type: 'null'
+        groups:
+          description: The groups that may carry it; by default all.
+          examples:
+          - - own
+          type:
+          - array
+          - 'null'
+          items:
+            type: string
+            minLength: 1
+            maxLength: 200
+        vehicle:
+          description: Only the truck with this plate may carry it.
+          examples:
+          - FKT2A41
+          type:
+          - string
+          - 'null'
+          minLength: 1
+          maxLength: 200
+        required:
+          description: Whether it must be served; by default only in M2, M4 and M5.
+          examples:
+          - false
+          type:
+          - boolean
+          - 'null'
+        unserved_penalty:
+          description: It may be refused, at this price for each truckload.
+          examples:
+          - 500
+          type:
+          - number
+          - 'null'
+          minimum: 0
+          maximum: 1000000000
+        metadata:
+          description: Your own small object, echoed on its legs.
+          examples:
+          - order: PO-88
+          type:
+          - object
+          - 'null'
+      required:
+      - from
+      - time
+      - to
+      additionalProperties: false
+      description: A load that was on offer, whether it was carried or not.
+    History:
+      type: object
+      properties:
+        start:
+          description: From when it has every load.
+          examples:
+          - '2026-02-02T00:00:00-03:00'
+          type: string
+          format: date-time
+        end:
+          description: Until when.
+          examples:
+          - '2026-03-02T00:00:00-03:00'
+          type: string
+          format: date-time
+        loads:
+          type: array
+          description: The loads that were ready in that time.
+          examples:
+          - - from: SAO
+              to: RIO
+              time: '2026-02-23T09:30:00Z'
+          items:
+            $ref: '#/components/schemas/PastLoad'
+        replan_hours:
+          description: The time between your re-plans. A load that would be booked and gone between two
+            is not forecast. By default you re-plan whenever a load is booked.
+          examples:
+          - 24
+          type:
+          - number
+          - 'null'
+          minimum: 0.01
+          maximum: 10000000
+      required:
+      - end
+      - loads
+      - start
       additionalProperties: false
     Options:
       type: object
@@ -2141,8 +2362,8 @@ components:
           minimum: 1
           maximum: 256
         empty_moves:
-          description: Among equally good plans, trucks drive empty as soon as they are free (`early`,
-            the default) or just in time (`late`).
+          description: Among equally good plans, trucks drive empty as soon as they are free (`early`)
+            or just in time (`late`). The default is `late` with a forecast, and else `early`.
           examples:
           - early
           type:
@@ -2246,6 +2467,7 @@ components:
           - 'null'
           enum:
           - loaded
+          - expected
           - empty
           - hold
           - null
@@ -2292,6 +2514,36 @@ components:
           - string
           - 'null'
           format: date-time
+        probability:
+          description: Ignored; allowed so that a result's legs can be sent as they are.
+          examples:
+          - 0.7
+          type:
+          - number
+          - 'null'
+          minimum: 0
+          maximum: 1
+        purpose:
+          description: Ignored; allowed so that a result's legs can be sent as they are.
+          examples:
+          - booked_load
+          type:
+          - string
+          - 'null'
+          enum:
+          - booked_load
+          - expected_load
+          - home
+          - null
+        for_load:
+          description: Ignored; allowed so that a result's legs can be sent as they are.
+          examples:
+          - CTE-1001
+          type:
+          - string
+          - 'null'
+          minLength: 1
+          maxLength: 200
         metadata:
           description: Ignored; allowed so that a result's legs can be sent as they are.
           examples:
@@ -3057,6 +3309,15 @@ components:
           type:
           - boolean
           - 'null'
+        history:
+          description: Earlier loads, from which those that are not booked yet are forecast.
+          examples:
+          - start: '2026-02-02T00:00:00-03:00'
+            end: '2026-03-02T00:00:00-03:00'
+            loads: []
+          anyOf:
+          - $ref: '#/components/schemas/History'
+          - type: 'null'
         options:
           description: How to solve it.
           examples:
@@ -3460,6 +3721,12 @@ components:
           description: Of the trucks at hand that move.
           examples:
           - 0.0
+        expected_profit:
+          type: number
+          description: What the expected loads add. The other parts are as if none came, so `empty_cost`
+            includes their legs.
+          examples:
+          - 0.0
       required:
       - backlog_penalty
       - empty_cost
@@ -3522,6 +3789,69 @@ components:
       - group
       - load
       - period
+      - to
+    ExpectedFlow:
+      type: object
+      properties:
+        from:
+          type: string
+          description: The terminal of departure.
+          examples:
+          - SAO
+        to:
+          type: string
+          description: The terminal of arrival.
+          examples:
+          - RIO
+        period:
+          type: integer
+          description: When loading begins, or else driving.
+          examples:
+          - 1
+        arrival:
+          type: integer
+          description: When it arrives empty, or begins to unload. It may lie after T.
+          examples:
+          - 3
+        departure_time:
+          type: string
+          description: When `period` begins, in the terminal's time zone, or else in the offset of `horizon.start`;
+            absent without that.
+          examples:
+          - '2026-03-02T06:00:00-03:00'
+        arrival_time:
+          type: string
+          description: When `arrival` begins.
+          examples:
+          - '2026-03-02T14:00:00-03:00'
+        group:
+          type: string
+          description: The trucks' group.
+          examples:
+          - own
+        count:
+          type: integer
+          description: How many trucks.
+          examples:
+          - 1
+        load:
+          type: string
+          description: The load that they carry.
+          examples:
+          - CTE-1001
+        probability:
+          type: number
+          description: The chance that the load comes.
+          examples:
+          - 0.7
+      required:
+      - arrival
+      - count
+      - from
+      - group
+      - load
+      - period
+      - probability
       - to
     EmptyFlow:
       type: object
@@ -3692,6 +4022,20 @@ components:
               load: CTE-1001
           items:
             $ref: '#/components/schemas/LoadedFlow'
+        expected:
+          type: array
+          description: 'Only with a forecast: its legs.'
+          examples:
+          - - from: SAO
+              to: RIO
+              period: 1
+              arrival: 3
+              group: own
+              count: 1
+              load: CTE-1001
+              probability: 0.7
+          items:
+            $ref: '#/components/schemas/ExpectedFlow'
         empty:
           type: array
           description: 'Empty moves: the paper''s Y.'
@@ -3856,14 +4200,35 @@ components:
           type: string
           enum:
           - loaded
+          - expected
           - empty
           - hold
-          description: Holds in a row are one leg, whose `from` and `to` are the same.
+          description: An expected leg is for a load that is not booked yet. Holds in a row are one leg,
+            whose `from` and `to` are the same.
           examples:
           - loaded
         load:
           type: string
-          description: The load of a loaded leg.
+          description: The load of a loaded or expected leg.
+          examples:
+          - CTE-1001
+        probability:
+          type: number
+          description: The chance that an expected leg's load comes.
+          examples:
+          - 0.7
+        purpose:
+          type: string
+          enum:
+          - booked_load
+          - expected_load
+          - home
+          description: 'Only with a forecast: why an empty leg is to be driven.'
+          examples:
+          - home
+        for_load:
+          type: string
+          description: The load that it heads for.
           examples:
           - CTE-1001
         free:
@@ -4150,6 +4515,50 @@ components:
       - vehicles
       - vehicles_hired
       - vehicles_used
+    Forecast:
+      type: object
+      properties:
+        expected_loads:
+          type: number
+          description: The truckloads to expect, by their chances.
+          examples:
+          - 412.5
+        expected_legs:
+          type: integer
+          description: The plan's legs for them.
+          examples:
+          - 380
+        expected_km:
+          type:
+          - number
+          - 'null'
+          description: Null unless all their distances are known.
+          examples:
+          - 90000.0
+        as_of:
+          type: string
+          description: 'With a usable history: loads that are booked after this are forecast.'
+          examples:
+          - '2026-03-02T14:00:00-03:00'
+        history_days:
+          type: integer
+          description: The days of history used.
+          examples:
+          - 28
+        history_loads:
+          type: integer
+          description: The truckloads in them.
+          examples:
+          - 3700
+        volume:
+          type: number
+          description: The bookings so far, as a multiple of the history's.
+          examples:
+          - 0.93
+      required:
+      - expected_km
+      - expected_legs
+      - expected_loads
     VehicleValue:
       type: object
       properties:
@@ -4331,6 +4740,13 @@ components:
           description: Null without a plan that meets every rule.
           examples:
           - 4.4
+        booked_objective:
+          type:
+          - number
+          - 'null'
+          description: The objective if no expected load comes.
+          examples:
+          - 4.4
         bound:
           type:
           - number
@@ -4483,6 +4899,13 @@ components:
           anyOf:
           - $ref: '#/components/schemas/Kpis'
           - type: 'null'
+        forecast:
+          description: Only with expected loads or a history.
+          examples:
+          - expected_loads: 412.5
+            expected_legs: 380
+            expected_km: 90000.0
+          $ref: '#/components/schemas/Forecast'
         marginal_values:
           description: Only when `options.marginal_values` asks; null until they are known.
           examples:
@@ -5721,6 +6144,15 @@ components:
           - 'null'
           minimum: 0
           maximum: 1000000000
+        probability:
+          description: 'Below 1, the load is only expected: nothing in the plan depends on it.'
+          examples:
+          - 0.7
+          type:
+          - number
+          - 'null'
+          minimum: 0
+          maximum: 1
         metadata:
           description: Your own small object, echoed on its legs.
           examples:
@@ -6539,6 +6971,7 @@ components:
           - 'null'
           enum:
           - loaded
+          - expected
           - empty
           - hold
           - null
@@ -6585,6 +7018,36 @@ components:
           - string
           - 'null'
           format: date-time
+        probability:
+          description: Ignored; allowed so that a result's legs can be sent as they are.
+          examples:
+          - 0.7
+          type:
+          - number
+          - 'null'
+          minimum: 0
+          maximum: 1
+        purpose:
+          description: Ignored; allowed so that a result's legs can be sent as they are.
+          examples:
+          - booked_load
+          type:
+          - string
+          - 'null'
+          enum:
+          - booked_load
+          - expected_load
+          - home
+          - null
+        for_load:
+          description: Ignored; allowed so that a result's legs can be sent as they are.
+          examples:
+          - CTE-1001
+          type:
+          - string
+          - 'null'
+          minLength: 1
+          maxLength: 200
         metadata:
           description: Ignored; allowed so that a result's legs can be sent as they are.
           examples:
@@ -6803,6 +7266,11 @@ components:
         objective:
           type: number
           description: Comparable with a result's only when `valid`.
+          examples:
+          - 4.4
+        booked_objective:
+          type: number
+          description: As in a result.
           examples:
           - 4.4
         breakdown:

@@ -16,10 +16,13 @@ from dvap.plan.figures import as_objective, breakdown, net_cost
 from dvap.plan.fleet import route_before
 from dvap.problem import Json, Notice, Problem
 from dvap.questions.score import read_legs, score
-from dvap.questions.solve import replan, solve
+from dvap.questions.solve import solve
 
 EVERY_HOURS = 4  # by default
 _HOUR = timedelta(hours=1)
+_OF_A_TRUCK = ("vehicle", "group", "hired")
+_OF_A_LEG = ("kind", "load", "from", "to", "period", "arrival")
+_OF_A_SPELL = ("kind", "period", "until", "leg")
 _OF_A_SCORE = ("valid", "violations", "objective", "breakdown", "kpis")
 
 
@@ -73,34 +76,34 @@ class _Week:
             if not load.expected
         ]
         self.as_it_was = {key: value for key, value in instance.items() if key != "history"}
-        self.as_it_was["loads"] = self._booked(-1, inf)
+        self.as_it_was["loads"] = self._booked(inf)
         # Each strategy leaves its empty moves late, so that only the forecast differs.
         own = {} if blank(instance.get("options")) else instance["options"]
         late = {"empty_moves": "late"} if blank(own.get("empty_moves")) else {}
         self.as_it_was["options"] = own | late | {"flows": False, "marginal_values": False}
 
-    def _booked(self, after: float, by: float) -> list[Json]:
-        return [record for period, record in self._bookings if after < period <= by]
+    def _booked(self, by: float) -> list[Json]:
+        return [record for period, record in self._bookings if period <= by]
 
     def replay(self, history: Json | None) -> Iterator[Json]:
         """The result of each re-plan. None of them sees a load before it is booked."""
-        instance = self.as_it_was | {"loads": self._booked(-1, 0), "history": history}
-        yield (result := solve(instance))
-        for period in self.replans[1:]:
-            news = {"period": period + 1, "add_loads": self._booked(period - self._step, period)}
-            instance, result = replan(instance, result, news)
-            yield result
+        result: Json = {}
+        for period in self.replans:
+            instance = self.as_it_was | {"loads": self._booked(period), "history": history}
+            if result:
+                instance["earlier_plan"] = _begun(result, period + 1)
+            yield (result := solve(instance))
 
     def driven(self, result: Json) -> Json:
         """The last result's legs, scored against all the week's loads."""
         legs = [
-            {key: truck[key] for key in ("vehicle", "group", "hired")} | leg
+            _only(truck, _OF_A_TRUCK) | leg
             for truck in result["itineraries"]
             for leg in truck["legs"]
             if leg["kind"] != "hold"
         ]
         scored = score(self.as_it_was, legs)
-        return {key: scored[key] for key in _OF_A_SCORE} | {
+        return _only(scored, _OF_A_SCORE) | {
             "so_far": self._so_far(legs),
             "legs": legs,
         }
@@ -139,6 +142,24 @@ class _Week:
         if expected := [k for k, load in enumerate(self._problem.loads) if load.expected]:
             detail = "a backtest leaves out the loads with a probability, which never were booked"
             yield Notice("ignored_field", f"#/loads/{expected[0]}/probability", detail)
+
+
+def _begun(result: Json, period: int) -> Json:
+    """An `earlier_plan` of what has begun. No driver has been told the rest, so it is not kept."""
+    trucks = []
+    for truck in result["itineraries"]:
+        legs = [leg for leg in truck["legs"] if leg["period"] < period]
+        drives = [
+            it for it in truck["activities"] if it["kind"] == "drive" and it["leg"] < len(legs)
+        ]
+        if moves := [_only(leg, _OF_A_LEG) for leg in legs if leg["kind"] != "hold"]:
+            spells = [_only(it, _OF_A_SPELL) for it in drives]
+            trucks.append(_only(truck, _OF_A_TRUCK) | {"legs": moves, "activities": spells})
+    return {"period": period, "itineraries": trucks}
+
+
+def _only(record: Json, keys: tuple[str, ...]) -> Json:
+    return {key: record[key] for key in keys if key in record}
 
 
 def _step(problem: Problem, every: float | None) -> int:

@@ -16,7 +16,7 @@ from dvap.plan.remainder import Remainder
 from dvap.plan.result import MarginalValues, Result, build_result
 from dvap.plan.ties import break_ties
 from dvap.plan.verdict import Verdict, judge, stop_reason
-from dvap.problem import Json, Plan, Problem
+from dvap.problem import Earlier, Json, Plan, Problem
 from dvap.questions.replan import replan_instance
 from dvap.questions.resume import Resumption
 from dvap.questions.scenarios import comparison_table, scenario_instances
@@ -106,6 +106,8 @@ class _Run:
         deadline = self._started + limit - kept_back
         report = self._report if self._on_progress else None
         keep, settled = (rest.keep, rest.settled) if rest else (None, 0.0)
+        if problem.forecast and problem.earlier and not _has_moves_ahead(problem.earlier):
+            keep = None  # a forecast moves most trucks, and it is slow to find the few that need not
         outcome = optimise(self._open, deadline, report, keep, settled, self._start())
         ties_until = max(deadline + _TIES_SHARE * kept_back, time.monotonic() + _LEAST_TIES_S)
         verdict = self._judge(self._with_ties_broken(self._fitted(outcome), ties_until))
@@ -185,6 +187,11 @@ class _Run:
 
     def _seconds(self) -> float:
         return round(time.monotonic() - self._started, 6)
+
+
+def _has_moves_ahead(earlier: Earlier) -> bool:
+    moves = (move for route in earlier.routes.values() for move in route.moves)
+    return any(move.period >= earlier.period for move in moves)
 
 
 def _time_to_report(problem: Problem) -> float:
