@@ -68,7 +68,7 @@ def expect(past: Past, problem: Problem, outlook: Outlook, scale: float) -> Iter
 def _by_weekday(past: Past, run: Run) -> Floats:
     """[weekday]: the chance of the run. The more weeks there are, the more each stands alone."""
     seen = past.days_seen(past.ready[run.typical] % DAY)
-    pooled = past.busyness * len(run.rows) / max(seen @ past.busyness, 1)
+    pooled = past.busyness * len(run.rows) / max(float(seen @ past.busyness), 1)
     own = np.bincount(run.days % WEEK, minlength=WEEK) / np.maximum(seen, 1)
     repeats = np.maximum(seen - 1, 0)
     chances: Floats = pooled + (own - pooled) * repeats / (repeats + _WEEKS_TO_TRUST)

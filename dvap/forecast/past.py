@@ -48,4 +48,5 @@ class Past:
         ratio = np.divide(counts, usual, out=np.ones(WEEK), where=usual > 0)
         surprise, by_chance = float(usual @ (ratio - 1) ** 2), np.count_nonzero(seen) - 1
         real = 1 - by_chance / surprise if surprise > by_chance else 0.0
-        return 1 + real * (ratio - 1)
+        busyness: Floats = 1 + real * (ratio - 1)
+        return busyness

@@ -90,10 +90,12 @@ class _Pool:
         return rows[unlike <= 1], unlike[unlike <= 1]
 
     def _on_near_lanes(self, row: int) -> tuple[Ints, Floats]:
-        lane = origin, destination, kind = (*self._ends[:, row].tolist(), self._past.kind[row])
+        origin, destination = map(int, self._ends[:, row])
+        kind = int(self._past.kind[row])
+        lane = origin, destination, kind
         if lane != self._lane[0]:
             origins, destinations, kinds = self._mine
-            detours = self._apart[origin, origins] + self._apart[destination, destinations]
+            detours = np.add(self._apart[origin, origins], self._apart[destination, destinations])
             length = self._apart[origin, destination]
             most = self._likeness.detour * length if length < np.inf else 0.0
             near = (detours <= most) & (kinds == kind)

@@ -107,7 +107,9 @@ class _Run:
         report = self._report if self._on_progress else None
         keep, settled = (rest.keep, rest.settled) if rest else (None, 0.0)
         if problem.forecast and problem.earlier and not _has_moves_ahead(problem.earlier):
-            keep = None  # a forecast moves most trucks, and it is slow to find the few that need not
+            keep = (
+                None  # a forecast moves most trucks, and it is slow to find the few that need not
+            )
         outcome = optimise(self._open, deadline, report, keep, settled, self._start())
         ties_until = max(deadline + _TIES_SHARE * kept_back, time.monotonic() + _LEAST_TIES_S)
         verdict = self._judge(self._with_ties_broken(self._fitted(outcome), ties_until))

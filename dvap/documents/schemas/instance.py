@@ -189,7 +189,7 @@ class VehicleSchema(Record):
 
 
 class LoadSchema(Record):
-    alternatives = (
+    alternatives: tuple[tuple[str, str, bool], ...] = (
         ("period", "time", True),
         ("last_period", "last_time", False),
         ("delivery_period", "delivery_time", False),
