@@ -260,6 +260,33 @@ paths:
           $ref: '#/components/responses/Error409'
         '503':
           $ref: '#/components/responses/Error503'
+  /v1/jobs/{id}/result.xlsx:
+    get:
+      tags:
+      - Jobs
+      operationId: xlsx
+      summary: Get the plan as a workbook
+      parameters:
+      - name: id
+        in: path
+        required: true
+        description: The job's id.
+        example: 9f3c1b7e5a2d4c68b0e1f2a3c4d5e6f7
+        schema:
+          type: string
+      responses:
+        '200':
+          description: The summary, trucks, drivers, loads and legs.
+          content:
+            application/vnd.openxmlformats-officedocument.spreadsheetml.sheet: {}
+        '401':
+          $ref: '#/components/responses/Error401'
+        '404':
+          $ref: '#/components/responses/Error404'
+        '409':
+          $ref: '#/components/responses/Error409'
+        '503':
+          $ref: '#/components/responses/Error503'
   /v1/jobs/{id}/report:
     get:
       tags:
@@ -302,7 +329,7 @@ paths:
           type: string
       responses:
         '303':
-          description: Back to the page, with a cookie that reads reports and CSV files.
+          description: Back to the page, with a cookie that reads reports and their files.
         '401':
           description: 'The key is not valid: the form again.'
           content:

@@ -56,6 +56,7 @@ def compare(instance: BinaryIO, scenarios: BinaryIO, output: str | None) -> None
 @click.argument("changes", type=_FILE)
 @click.option("-o", "--output", help="Write the result as JSON (-: standard output).", **TARGET)
 @click.option("--report", help="Write the report, one HTML file.", **TARGET)
+@click.option("--xlsx", help="Write the plan as a workbook.", **TARGET)
 @click.option("--csv", help="Write the legs for a spreadsheet.", **TARGET)
 @click.option("--revised", help="Write the new instance, for the next re-plan.", **TARGET)
 @click.pass_context

@@ -20,6 +20,7 @@ from dvap.process.launching import ForkServer
 @click.option("--gap", type=float, metavar="GAP", help="Stop at this proved gap: 0.01 is 1%.")
 @click.option("-o", "--output", help="Write the result as JSON (-: standard output).", **TARGET)
 @click.option("--report", help="Write the report, one HTML file.", **TARGET)
+@click.option("--xlsx", help="Write the plan as a workbook.", **TARGET)
 @click.option("--csv", help="Write the legs for a spreadsheet.", **TARGET)
 def solve(
     file: BinaryIO,
@@ -28,6 +29,7 @@ def solve(
     gap: float | None,
     output: str | None,
     report: str | None,
+    xlsx: str | None,
     csv: str | None,
 ) -> None:
     """Plan the instance in FILE (-: standard input), with no server.
@@ -35,11 +37,13 @@ def solve(
     Ctrl-C stops the search and keeps the best plan. The exit code is 0 with a plan, 2 for bad
     input, 3 when the instance is infeasible or the time ran out with no plan, and 1 otherwise.
     """
-    keep_apart(getattr(file, "name", "-"), [name for name in (output, report, csv) if name])
+    targets = [name for name in (output, report, xlsx, csv) if name]
+    keep_apart(getattr(file, "name", "-"), targets)
     with ForkServer(on_demand=True) as server:  # it warms up while the instance is read
         from dvap.documents import decode, read_problem
         from dvap.process.supervisor import Supervisor
         from dvap.report import render_csv, render_report, summary
+        from dvap.sheets.workbook import render_workbook
 
         document = overridden(decode(file.read()), model, time_limit_s=time_limit, gap=gap)
         problem = read_problem(document)
@@ -52,13 +56,14 @@ def solve(
     renderings: list[tuple[str | None, Callable[[], bytes]]] = [
         (output, lambda: (json.dumps(result, ensure_ascii=False) + "\n").encode()),
         (report, lambda: render_report(problem, result).encode()),
+        (xlsx, lambda: render_workbook(problem, result)),
         (csv, lambda: render_csv(result)),
     ]
     # The files come first, so that a closed pipe on standard output cannot cost the plan.
     for name, render in sorted(renderings, key=lambda rendering: rendering[0] == "-"):
         if name:
             write(name, render())
-    click.echo(summary(result), err="-" in (output, report, csv))
+    click.echo(summary(result), err="-" in targets)
     if ending.error:
         click.echo(f"\nThis is the best plan from before a failure: {ending.error}", err=True)
     sys.exit(0 if result["status"] in ("optimal", "feasible") else 3)

@@ -13,7 +13,7 @@ ANYONE = ""  # the one tenant of a service without keys; no key can have it
 _COOKIE = "dvap_session"
 _SESSION_S = 14 * 24 * 3600
 # A session can only read these, so another site gains nothing by making a browser send it.
-_FOR_BROWSERS = ("pages.report", "pages.legs")
+_FOR_BROWSERS = ("pages.report", "pages.legs", "pages.workbook")
 
 
 def identify() -> Response | None:

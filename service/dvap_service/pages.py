@@ -1,9 +1,10 @@
-"""A job's plan for people: the report page, and the legs for a spreadsheet."""
+"""A job's plan for people: the report page, the workbook, and the legs as CSV."""
 
 from flask import Blueprint, Response, g, request
 
 from dvap.documents import read_problem
 from dvap.report import render_csv, render_report
+from dvap.sheets.workbook import MEDIA_TYPE, render_workbook
 from dvap_service import access
 from dvap_service.context import context
 from dvap_service.jobs import best_result, solve_and_result
@@ -32,6 +33,17 @@ def sign_in(id: str) -> Response:
 
 @routes.get("/result.csv")
 def legs(id: str) -> Response:
-    content = render_csv(best_result(id))
-    disposition = f'attachment; filename="dvap-{id}.csv"'
-    return Response(content, mimetype="text/csv", headers={"Content-Disposition": disposition})
+    return _download(render_csv(best_result(id)), "text/csv", f"dvap-{id}.csv")
+
+
+@routes.get("/result.xlsx")
+def workbook(id: str) -> Response:
+    best = best_result(id)
+    with context().large_bodies:
+        problem = read_problem(context().store.instance(g.tenant, id))
+        return _download(render_workbook(problem, best), MEDIA_TYPE, f"dvap-{id}.xlsx")
+
+
+def _download(content: bytes, mimetype: str, name: str) -> Response:
+    disposition = f'attachment; filename="{name}"'
+    return Response(content, mimetype=mimetype, headers={"Content-Disposition": disposition})

@@ -12,6 +12,7 @@ import sys
 import time
 from contextlib import contextmanager
 
+import openpyxl
 import psutil
 import pytest
 from click.testing import CliRunner
@@ -28,13 +29,15 @@ def run(*arguments, body=None):
     return subprocess.run([*SOLVE, *arguments], input=body, capture_output=True, timeout=120)
 
 
-def test_it_writes_the_result_the_report_and_the_legs(tmp_path):
+def test_it_writes_the_result_the_report_the_workbook_and_the_legs(tmp_path):
     result, report, legs = (tmp_path / name for name in ("r.json", "r.html", "r.csv"))
-    done = run(MURTY, "-o", result, "--report", report, "--csv", legs, "--gap", "0")
+    book = tmp_path / "r.xlsx"
+    done = run(MURTY, "-o", result, "--report", report, "--xlsx", book, "--csv", legs, "--gap", "0")
     assert (done.returncode, done.stderr) == (0, b"")
     assert re.search(rb"Net profit +4\.4", done.stdout)
     assert json.loads(result.read_bytes())["objective"] == 4.4
     assert "<svg" in report.read_text("utf-8")
+    assert openpyxl.load_workbook(book)["Loads"]["A2"].value == "L1"
     assert "loaded,L1,Chittoor,Khammam,1,3" in legs.read_text("utf-8")
 
 

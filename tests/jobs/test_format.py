@@ -33,6 +33,7 @@ def test_a_job_its_result_its_pending_webhook_and_unfinished_jobs_open(cluster, 
     assert caller.result(finished["id"]) == ANSWERS["result"]
     assert caller.get(finished["links"]["report"]).ok
     assert caller.get(finished["links"]["csv"]).ok
+    assert caller.get(finished["links"]["result"] + ".xlsx").ok
     key = {"Idempotency-Key": "week-10"}
     assert caller.submit(ANSWERS["request"], headers=key) == finished["id"]
 

@@ -13,6 +13,7 @@ from dvap.documents.schemas.questions import (
 )
 from dvap.documents.schemas.result import ResultSchema, ValidationSchema
 from dvap.problem import Json
+from dvap.sheets.workbook import MEDIA_TYPE
 from dvap_service.intake import KEY_PATTERN
 from dvap_service.jobs import MAX_PAGE, MAX_WAIT_S, PAGE
 from dvap_service.spec.answers import (
@@ -144,7 +145,7 @@ def _sign_in() -> Json:
     key = {"type": "string", "description": "An API key.", "examples": ["my-key"]}
     form = {"schema": {"type": "object", "properties": {"key": key}}}
     answers = {
-        303: {"description": "Back to the page, with a cookie that reads reports and CSV files."},
+        303: {"description": "Back to the page, with a cookie that reads reports and their files."},
         401: _answer("The key is not valid: the form again.", "text/html"),
     }
     return _operation("signIn", "Sign a browser in", answers, [404, 413], [_ID]) | {
@@ -160,6 +161,10 @@ def jobs() -> Json:
     page = _answer("A page of jobs.", JobPageSchema)
     report = _answer("One HTML file. A browser is first asked for the API key.", "text/html")
     legs = _answer("A row for each leg.", "text/csv")
+    book = {
+        "description": "The summary, trucks, drivers, loads and legs.",
+        "content": {MEDIA_TYPE: {}},
+    }
     gone = {204: {"description": "It is gone, with its scenarios. No webhook is sent."}}
     return {
         "/v1/jobs": {
@@ -173,6 +178,9 @@ def jobs() -> Json:
         },
         "/v1/jobs/{id}/result": {"get": _on_job("result", "Get the result", result, 409)},
         "/v1/jobs/{id}/result.csv": {"get": _on_job("csv", "Get the legs as CSV", legs, 409)},
+        "/v1/jobs/{id}/result.xlsx": {
+            "get": _on_job("xlsx", "Get the plan as a workbook", book, 409)
+        },
         "/v1/jobs/{id}/report": {
             "get": _on_job("report", "Get the plan as a page", report),
             "post": _sign_in(),

@@ -1,0 +1,59 @@
+"""Each load with its truck, or with the reason why it is left."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+from dvap.problem import Json, Load, Move, money
+from dvap.report import wording
+from dvap.sheets.workbook.cells import Column, Row, Table, Tint, Value
+from dvap.sheets.workbook.plan import Plan, arrival, moves, start
+
+_STATUSES: dict[Tint, str] = {
+    "loaded": "Carried",
+    "expected": "Expected, not booked",
+    "left": "Not carried",
+}
+
+
+def loads(plan: Plan) -> Table:
+    """A row for each truck that carries some of a load, and one for what is left of it."""
+    columns = (
+        *(Column("Load"), Column("Status", tinted=True), Column("From"), Column("To")),
+        *(plan.when("Earliest"), plan.when("Latest"), Column("km", "whole", optional=True)),
+        *(Column("Price", "money", optional=True), Column("Truckloads", "whole"), Column("Truck")),
+        *(plan.when("Loading"), plan.when("Unloading"), Column("Profit", "money", optional=True)),
+        *(Column("Chance", "share", optional=True), Column("Reason", optional=True)),
+        Column("Why", "prose", optional=True),
+    )
+    return Table("Loads", columns, list(_rows(plan)))
+
+
+def _rows(plan: Plan) -> Iterator[Row]:
+    groups = {group.id: group for group in plan.problem.groups}
+    left = {entry["load"]: entry for entry in plan.result["unserved"]}
+    carried: dict[str | None, list[tuple[Json, Json]]] = defaultdict(list)
+    for truck in plan.result["itineraries"]:
+        for leg in moves(truck):
+            carried[leg.get("load")].append((truck, leg))
+    for load in plan.problem.loads:
+        for truck, leg in carried[load.id]:
+            profit = None
+            if leg["kind"] == "loaded" and plan.result["sense"] == "max":
+                move = Move(leg["period"] - 1, load.origin, load.destination)
+                profit = money.earnings(groups[truck["group"]], load, move)
+            fate = 1, truck["vehicle"], start(leg), arrival(leg), profit, leg.get("probability")
+            yield _row(plan, load, leg["kind"], (*fate, None, None))
+        if entry := left.get(load.id):
+            reason = wording.REASONS[entry["reason"]] + (" (required)" if entry["required"] else "")
+            blanks = (None,) * 5
+            yield _row(plan, load, "left", (entry["count"], *blanks, reason, entry["detail"]))
+
+
+def _row(plan: Plan, load: Load, status: Tint, fate: tuple[Value, ...]) -> Row:
+    ends = [plan.problem.terminals[end].id for end in (load.origin, load.destination)]
+    window = (
+        plan.moment(period, load.origin) if load.first <= load.last else None
+        for period in (load.first, load.last)
+    )
+    known = load.id, _STATUSES[status], *map(plan.place, ends), *window, plan.km(*ends), load.price
+    return Row((*known, *fate), status)

@@ -1,0 +1,88 @@
+"""The first sheet: how good the plan is, and what it leaves."""
+
+from dvap.problem import Json
+from dvap.report import wording
+from dvap.sheets.workbook.cells import Line, Section, Style
+from dvap.sheets.workbook.plan import Plan
+
+_KPIS: tuple[tuple[str, str, Style], ...] = (
+    ("loads", "Truckloads on offer", "whole"),
+    ("loads_served", "Truckloads carried", "whole"),
+    ("served_share", "Share carried", "share"),
+    ("loads_delayed", "Truckloads that wait", "whole"),
+    ("vehicles", "Trucks at hand", "whole"),
+    ("vehicles_hired", "Trucks hired", "whole"),
+    ("vehicles_used", "Trucks used", "whole"),
+    ("utilisation", "Share of truck time that is loaded", "share"),
+    ("loaded_km", "Loaded km", "whole"),
+    ("empty_km", "Empty km", "whole"),
+    ("empty_share", "Share driven empty", "share"),
+    ("loaded_hours", "Hours of driving loaded", "decimal"),
+    ("empty_hours", "Hours of driving empty", "decimal"),
+    ("handling_hours", "Hours of loading and unloading", "decimal"),
+)
+_TIMES = (
+    "Times are local: each is on the clocks of its place, or on the road of the place last left."
+)
+_EXPECTED = "An expected leg is for a load that is not booked yet. It may have to be driven empty."
+
+
+def summary(plan: Plan) -> list[Section]:
+    result = plan.result
+    kpis = result["kpis"] or {}
+    sections = [
+        Section("Fleet plan", _outcome(plan)),
+        Section("Money", _money(result) if kpis else []),
+        Section(
+            "Loads and trucks",
+            [
+                Line(name, kpis.get(key), style)
+                for key, name, style in _KPIS
+                if kpis.get(key) is not None
+            ],
+        ),
+        Section("Truckloads not carried", [Line(*reason) for reason in wording.reasons(result)]),
+        Section("Warnings", [Line(f"{w['pointer']}: {w['detail']}") for w in result["warnings"]]),
+        Section("How to read it", _notes(plan)),
+    ]
+    return [section for section in sections if section.lines]
+
+
+def _outcome(plan: Plan) -> list[Line]:
+    problem, result = plan.problem, plan.result
+    lines = [
+        Line(f"{wording.status(result)}. {result['model']}: {wording.MODELS[result['model']]}.")
+    ]
+    if result["status"] == "infeasible":
+        lines.append(Line(wording.obstacles(result)))
+    if problem.clock is None:
+        return [*lines, Line("Periods", problem.periods)]
+    first, until = (problem.clock.local(period) for period in (0, problem.periods))
+    return [*lines, Line("From", first, "dated"), Line("Until", until, "dated")]
+
+
+def _money(result: Json) -> list[Line]:
+    name = wording.objective_name(result)
+    lines = [Line(name, result["objective"], "money")]
+    lines += [Line(f"    {part}", value, "money") for part, value in wording.breakdown(result)]
+    if _expects(result):
+        lines.append(Line("If no expected load comes", result.get("booked_objective"), "money"))
+    lines.append(Line("No plan is better than", result["bound"], "money"))
+    lines.append(Line("Gap", result["gap"], "gap"))
+    lines.append(Line("Truckloads moved or dropped by this re-plan", result.get("loads_changed")))
+    return [line for line in lines if line.value is not None]
+
+
+def _notes(plan: Plan) -> list[Line]:
+    notes = [
+        "Trucks has a line for each truck, and Drivers its week, which prints on its own page.",
+        "Loads has each load with its truck, or the reason why it is not carried.",
+        'Legs has every move. Change it, and "dvap score" checks and prices your version.',
+    ]
+    notes += [_TIMES] if plan.problem.clock else []
+    notes += [_EXPECTED] if _expects(plan.result) else []
+    return [Line(note) for note in notes]
+
+
+def _expects(result: Json) -> bool:
+    return any(leg["kind"] == "expected" for it in result["itineraries"] for leg in it["legs"])
