@@ -21,7 +21,8 @@ bench: .venv/dev
 	$(BIN)/python -m benchmarks.solver $(ARGS)
 
 # The last step but one compiles the solver, so that the first job does not have to.
-.venv/dev: EXTRAS := [dev]
+.venv/run: EXTRAS := [places]
+.venv/dev: EXTRAS := [places,dev]
 .venv/run .venv/dev: pyproject.toml constraints.txt
 	$(PYTHON) deploy/supported.py
 	$(PYTHON) -m venv .venv

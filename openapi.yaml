@@ -21,6 +21,8 @@ tags:
   description: Solve an instance.
 - name: Planning
   description: What if, what now, and how good is my own plan.
+- name: Spreadsheets
+  description: From your own sheets to an instance.
 - name: Operation
   description: For probes and monitoring. These need no key.
 paths:
@@ -653,6 +655,153 @@ paths:
           $ref: '#/components/responses/Error415'
         '422':
           $ref: '#/components/responses/Error422'
+  /v1/imports:
+    post:
+      tags:
+      - Spreadsheets
+      operationId: import
+      summary: Make an instance of spreadsheets
+      requestBody:
+        required: true
+        content:
+          multipart/form-data:
+            schema:
+              type: object
+              properties:
+                file:
+                  type: array
+                  items:
+                    type: string
+                    format: binary
+                  description: xlsx, xls, ods, CSV or TSV.
+                  examples:
+                  - - 'From,To,Pickup
+
+                      "Reno, NV","Ogden, UT",2026-03-02 08:00
+
+                      '
+                cost_per_km:
+                  type: string
+                  description: What a km costs, loaded or empty. Written as `X`.
+                  examples:
+                  - '1.2'
+                column:
+                  type: array
+                  items:
+                    type: string
+                  description: Read a field from this column. Written as `FIELD=HEADER`.
+                  examples:
+                  - - time=Pickup date
+                sheet:
+                  type: array
+                  items:
+                    type: string
+                  description: What a sheet holds, or 'ignore'. Written as `NAME=KIND`.
+                  examples:
+                  - - May=history
+                place:
+                  type: array
+                  items:
+                    type: string
+                  description: 'Where a place is: a town, or lat,lon. Written as `NAME=WHERE`.'
+                  examples:
+                  - - Plant 2=Joliet, IL
+                dates:
+                  type: string
+                  description: Whether the day comes first. Written as `dmy|mdy`.
+                  examples:
+                  - dmy
+                decimal:
+                  type: string
+                  description: The decimal mark. Written as `point|comma`.
+                  examples:
+                  - point
+                encoding:
+                  type: string
+                  description: The code page of text files. Written as `NAME`.
+                  examples:
+                  - utf-8
+                country:
+                  type: string
+                  description: The country of the towns, such as US. Written as `CODE`.
+                  examples:
+                  - US
+                skip_bad_rows:
+                  type: string
+                  description: List the rows with faults, and go on without. Written as `true`.
+                  examples:
+                  - 'true'
+                start:
+                  type: string
+                  description: Plan from this date or time. Written as `DATE`.
+                  examples:
+                  - '2026-03-02'
+                end:
+                  type: string
+                  description: Plan up to this time, or through this date. Written as `DATE`.
+                  examples:
+                  - '2026-03-08'
+                speed_kmh:
+                  type: string
+                  description: The mean speed while driving. Written as `X`.
+                  examples:
+                  - '80'
+                handling_hours:
+                  type: string
+                  description: How long loading takes, and unloading. Written as `X`.
+                  examples:
+                  - '1'
+                window_hours:
+                  type: string
+                  description: How long a load with one time may wait. Written as `X`.
+                  examples:
+                  - '2'
+                hours:
+                  type: string
+                  description: Drivers' hours. Written as `US|EU|BR|none`.
+                  examples:
+                  - US
+                truck_cost:
+                  type: string
+                  description: A truck's cost, to size the fleet. Written as `X`.
+                  examples:
+                  - '2500'
+              required:
+              - file
+      responses:
+        '200':
+          description: The instance. Nothing is stored.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Import'
+        '400':
+          $ref: '#/components/responses/Error400'
+        '401':
+          $ref: '#/components/responses/Error401'
+        '413':
+          $ref: '#/components/responses/Error413'
+        '415':
+          $ref: '#/components/responses/Error415'
+        '422':
+          description: The sheets cannot be used as they are.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/ImportProblem'
+  /v1/imports/template:
+    get:
+      tags:
+      - Spreadsheets
+      operationId: template
+      summary: Get a workbook to fill in
+      responses:
+        '200':
+          description: The example as a workbook.
+          content:
+            application/vnd.openxmlformats-officedocument.spreadsheetml.sheet: {}
+        '401':
+          $ref: '#/components/responses/Error401'
   /healthz:
     get:
       tags:
@@ -7355,6 +7504,596 @@ components:
       - violations
       - warnings
       description: The rules that a plan breaks, and its figures on the terms of a result.
+    Column:
+      type: object
+      properties:
+        letter:
+          type: string
+          description: Its letter. `#F` names it in the option `column`.
+          examples:
+          - F
+        header:
+          type: string
+          description: As the sheet has it.
+          examples:
+          - Pickup date
+        field:
+          type:
+          - string
+          - 'null'
+          description: What it was taken for; null when it was left out.
+          examples:
+          - time
+        alternatives:
+          type: array
+          description: Other fields that it fits.
+          examples:
+          - - last_time
+          items:
+            type: string
+        samples:
+          type: array
+          description: Its first few values.
+          examples:
+          - - 6/3/2026 14:00
+          items:
+            type: string
+      required:
+      - alternatives
+      - field
+      - header
+      - letter
+      - samples
+    Sheet:
+      type: object
+      properties:
+        name:
+          type: string
+          description: The file's name, and after a colon the sheet's.
+          examples:
+          - week.xlsx:Loads
+        kind:
+          type:
+          - string
+          - 'null'
+          description: One of loads, trucks, places, history, groups, lanes, settings; null when it was
+            left out.
+          examples:
+          - loads
+        header_row:
+          type:
+          - integer
+          - 'null'
+          description: The row of its header, from 1.
+          examples:
+          - 1
+        rows:
+          type: integer
+          description: Rows under the header that are not empty.
+          examples:
+          - 530
+        fields:
+          type: array
+          description: What a column can be taken for.
+          examples:
+          - - time
+          items:
+            type: string
+        columns:
+          type: array
+          description: Its columns.
+          examples:
+          - - letter: F
+              header: Pickup date
+              field: time
+              alternatives:
+              - last_time
+              samples:
+              - 6/3/2026 14:00
+          items:
+            $ref: '#/components/schemas/Column'
+      required:
+      - columns
+      - fields
+      - header_row
+      - kind
+      - name
+      - rows
+    Choice:
+      type: object
+      properties:
+        option:
+          type: string
+          description: The option that decides.
+          examples:
+          - dates
+        detail:
+          type: string
+          description: What is in doubt.
+          examples:
+          - '''june.csv'' fits both orders of day and month'
+        values:
+          type: array
+          description: Each can be sent as that option.
+          examples:
+          - - dmy
+            - mdy
+          items:
+            type: string
+        taken:
+          type:
+          - string
+          - 'null'
+          description: The one that was used; null when you must decide.
+          examples:
+          - dmy
+      required:
+      - detail
+      - option
+      - taken
+      - values
+    Default:
+      type: object
+      properties:
+        option:
+          type:
+          - string
+          - 'null'
+          description: The option that sets it, if there is one.
+          examples:
+          - speed_kmh
+        value:
+          type: string
+          description: What was used.
+          examples:
+          - '85'
+        detail:
+          type: string
+          description: The same as a sentence.
+          examples:
+          - trucks drive 85 km/h
+      required:
+      - detail
+      - option
+      - value
+    DroppedRow:
+      type: object
+      properties:
+        sheet:
+          type: string
+          description: Its sheet.
+          examples:
+          - week.xlsx:Loads
+        row:
+          type: integer
+          description: Its number, from 1.
+          examples:
+          - 17
+        reason:
+          type: string
+          enum:
+          - cancelled
+          - bad
+          - outside_horizon
+          - repeated
+          - total
+          description: Why.
+          examples:
+          - cancelled
+        detail:
+          type: string
+          description: The same in words.
+          examples:
+          - is cancelled
+      required:
+      - detail
+      - reason
+      - row
+      - sheet
+    SheetFault:
+      type: object
+      properties:
+        sheet:
+          type:
+          - string
+          - 'null'
+          description: Its sheet.
+          examples:
+          - week.xlsx:Loads
+        row:
+          type:
+          - integer
+          - 'null'
+          description: Its row, from 1.
+          examples:
+          - 17
+        column:
+          type:
+          - string
+          - 'null'
+          description: Its column's header.
+          examples:
+          - Rate
+        detail:
+          type: string
+          description: What is wrong.
+          examples:
+          - '''TBD'' is not a number'
+      required:
+      - column
+      - detail
+      - row
+      - sheet
+    Candidate:
+      type: object
+      properties:
+        label:
+          type: string
+          description: For people.
+          examples:
+          - Midway, FL (30.41,-87.01, 16,115 people)
+        value:
+          type: string
+          description: Send the town's name, `=` and this as the option `place`.
+          examples:
+          - 30.406,-87.005
+      required:
+      - label
+      - value
+    UnplacedTown:
+      type: object
+      properties:
+        name:
+          type: string
+          description: As the sheet has it.
+          examples:
+          - Midway,FL
+        problem:
+          type: string
+          enum:
+          - unknown
+          - ambiguous
+          description: Why.
+          examples:
+          - ambiguous
+        rows:
+          type: integer
+          description: How often it is named.
+          examples:
+          - 3
+        candidates:
+          type: array
+          description: What it may mean.
+          examples:
+          - - label: Midway, FL (30.41,-87.01, 16,115 people)
+              value: 30.406,-87.005
+          items:
+            $ref: '#/components/schemas/Candidate'
+      required:
+      - candidates
+      - name
+      - problem
+      - rows
+    ImportSummary:
+      type: object
+      properties:
+        loads:
+          type: integer
+          description: Loads in the instance.
+          examples:
+          - 460
+        trucks:
+          type: integer
+          description: Trucks; with none, the fleet is sized.
+          examples:
+          - 12
+        places:
+          type: integer
+          description: Terminals.
+          examples:
+          - 210
+        history:
+          type: integer
+          description: Earlier loads.
+          examples:
+          - 0
+        start:
+          type: string
+          description: The horizon's start.
+          examples:
+          - 2026-03-02T00:00
+        end:
+          type: string
+          description: The horizon's end.
+          examples:
+          - 2026-03-09T00:00
+      required:
+      - end
+      - history
+      - loads
+      - places
+      - start
+      - trucks
+    Reading:
+      type: object
+      properties:
+        sheets:
+          type: array
+          description: Every sheet of every file.
+          examples:
+          - - name: week.xlsx:Loads
+              kind: loads
+              header_row: 1
+              rows: 530
+              fields:
+              - time
+              columns:
+              - letter: F
+                header: Pickup date
+                field: time
+                alternatives:
+                - last_time
+                samples:
+                - 6/3/2026 14:00
+          items:
+            $ref: '#/components/schemas/Sheet'
+        choices:
+          type: array
+          description: Where more than one reading fits.
+          examples:
+          - - option: dates
+              detail: '''june.csv'' fits both orders of day and month'
+              values:
+              - dmy
+              - mdy
+              taken: dmy
+          items:
+            $ref: '#/components/schemas/Choice'
+        defaults:
+          type: array
+          description: What was assumed.
+          examples:
+          - - option: speed_kmh
+              value: '85'
+              detail: trucks drive 85 km/h
+          items:
+            $ref: '#/components/schemas/Default'
+        dropped:
+          type: array
+          description: Every row that was left out.
+          examples:
+          - - sheet: week.xlsx:Loads
+              row: 17
+              reason: cancelled
+              detail: is cancelled
+          items:
+            $ref: '#/components/schemas/DroppedRow'
+        faults:
+          type: array
+          description: Why the import was refused.
+          examples:
+          - - sheet: week.xlsx:Loads
+              row: 17
+              column: Rate
+              detail: '''TBD'' is not a number'
+          items:
+            $ref: '#/components/schemas/SheetFault'
+        towns:
+          type: array
+          description: Towns that are unknown or ambiguous.
+          examples:
+          - - name: Midway,FL
+              problem: ambiguous
+              rows: 3
+              candidates:
+              - label: Midway, FL (30.41,-87.01, 16,115 people)
+                value: 30.406,-87.005
+          items:
+            $ref: '#/components/schemas/UnplacedTown'
+        warnings:
+          type: array
+          description: What looks wrong.
+          examples:
+          - - '''New York,NY'' is taken for New York City, NY'
+          items:
+            type: string
+        summary:
+          description: What the instance holds; null in a refusal.
+          examples:
+          - loads: 460
+            trucks: 12
+            places: 210
+            history: 0
+            start: 2026-03-02T00:00
+            end: 2026-03-09T00:00
+          anyOf:
+          - $ref: '#/components/schemas/ImportSummary'
+          - type: 'null'
+      required:
+      - choices
+      - defaults
+      - dropped
+      - faults
+      - sheets
+      - summary
+      - towns
+      - warnings
+      description: How the sheets were read.
+    Import:
+      type: object
+      properties:
+        instance:
+          description: Ready to be submitted.
+          examples:
+          - model: M1
+            horizon:
+              periods: 36
+            terminals:
+            - id: SAO
+            groups:
+            - id: own
+              profit: 1200
+              empty_cost: 900
+          $ref: '#/components/schemas/Instance'
+        reading:
+          description: How it was read.
+          examples:
+          - sheets:
+            - name: week.xlsx:Loads
+              kind: loads
+              header_row: 1
+              rows: 530
+              fields:
+              - time
+              columns:
+              - letter: F
+                header: Pickup date
+                field: time
+                alternatives:
+                - last_time
+                samples:
+                - 6/3/2026 14:00
+            choices:
+            - option: dates
+              detail: '''june.csv'' fits both orders of day and month'
+              values:
+              - dmy
+              - mdy
+              taken: dmy
+            defaults:
+            - option: speed_kmh
+              value: '85'
+              detail: trucks drive 85 km/h
+            dropped:
+            - sheet: week.xlsx:Loads
+              row: 17
+              reason: cancelled
+              detail: is cancelled
+            faults:
+            - sheet: week.xlsx:Loads
+              row: 17
+              column: Rate
+              detail: '''TBD'' is not a number'
+            towns:
+            - name: Midway,FL
+              problem: ambiguous
+              rows: 3
+              candidates:
+              - label: Midway, FL (30.41,-87.01, 16,115 people)
+                value: 30.406,-87.005
+            warnings:
+            - '''New York,NY'' is taken for New York City, NY'
+            summary:
+              loads: 460
+              trucks: 12
+              places: 210
+              history: 0
+              start: 2026-03-02T00:00
+              end: 2026-03-09T00:00
+          $ref: '#/components/schemas/Reading'
+      required:
+      - instance
+      - reading
+    ImportProblem:
+      type: object
+      properties:
+        type:
+          type: string
+          description: 'Always about:blank: `status` tells the kind.'
+          examples:
+          - about:blank
+        title:
+          type: string
+          description: The status in words.
+          examples:
+          - Unprocessable Entity
+        status:
+          type: integer
+          description: The HTTP status.
+          examples:
+          - 422
+        detail:
+          type: string
+          description: The cause.
+          examples:
+          - '#/loads/3/to: unknown terminal ''RI'''
+        errors:
+          type: array
+          description: Each fault in the body; empty when the body is not the cause.
+          examples:
+          - - pointer: '#/loads/3/to'
+              detail: unknown terminal 'RI'; did you mean 'RIO'?
+          items:
+            $ref: '#/components/schemas/Fault'
+        request_id:
+          type: string
+          description: Finds this request in the log.
+          examples:
+          - 9f3c1b7e5a2d4c68b0e1f2a3c4d5e6f7
+        reading:
+          description: How far the sheets were understood.
+          examples:
+          - sheets:
+            - name: week.xlsx:Loads
+              kind: loads
+              header_row: 1
+              rows: 530
+              fields:
+              - time
+              columns:
+              - letter: F
+                header: Pickup date
+                field: time
+                alternatives:
+                - last_time
+                samples:
+                - 6/3/2026 14:00
+            choices:
+            - option: dates
+              detail: '''june.csv'' fits both orders of day and month'
+              values:
+              - dmy
+              - mdy
+              taken: dmy
+            defaults:
+            - option: speed_kmh
+              value: '85'
+              detail: trucks drive 85 km/h
+            dropped:
+            - sheet: week.xlsx:Loads
+              row: 17
+              reason: cancelled
+              detail: is cancelled
+            faults:
+            - sheet: week.xlsx:Loads
+              row: 17
+              column: Rate
+              detail: '''TBD'' is not a number'
+            towns:
+            - name: Midway,FL
+              problem: ambiguous
+              rows: 3
+              candidates:
+              - label: Midway, FL (30.41,-87.01, 16,115 people)
+                value: 30.406,-87.005
+            warnings:
+            - '''New York,NY'' is taken for New York City, NY'
+            summary:
+              loads: 460
+              trucks: 12
+              places: 210
+              history: 0
+              start: 2026-03-02T00:00
+              end: 2026-03-09T00:00
+          $ref: '#/components/schemas/Reading'
+      required:
+      - detail
+      - errors
+      - reading
+      - request_id
+      - status
+      - title
+      - type
     Health:
       type: object
       properties:
@@ -7454,7 +8193,7 @@ components:
           schema:
             $ref: '#/components/schemas/Problem'
     Error415:
-      description: The body is not `application/json`, or its encoding is not gzip.
+      description: The body is not of the type that the route takes, or its encoding is not gzip.
       content:
         application/problem+json:
           schema:

@@ -3,7 +3,7 @@
 set -eu
 
 python3 -m venv "$1"
-"$1/bin/pip" install --quiet --no-cache-dir --constraint constraints.txt .
+"$1/bin/pip" install --quiet --no-cache-dir --constraint constraints.txt '.[places]'
 # CBC's debug build is 400 MB, and is loaded only when CBCBOX_BUILD asks for it.
 rm -rf "$1"/lib/python3*/site-packages/cbcbox/cbc_dist_debug*
 # The machine code goes beside the installed source, and runs on any processor of this architecture.

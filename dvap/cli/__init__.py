@@ -10,6 +10,7 @@ import click
 
 from dvap.cli.backtest import backtest
 from dvap.cli.generate import generate
+from dvap.cli.importing import import_
 from dvap.cli.planning import compare, replan, score
 from dvap.cli.roles import api, serve, worker
 from dvap.cli.solve import solve
@@ -39,6 +40,7 @@ def main() -> None:
 
 
 main.add_command(generate)
+main.add_command(import_)
 main.add_command(solve)
 main.add_command(compare)
 main.add_command(replan)

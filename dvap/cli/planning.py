@@ -8,6 +8,14 @@ from typing import Any, BinaryIO
 
 import click
 
+from dvap.cli.importing import (
+    instance_in,
+    named,
+    options_from,
+    sheet_flags,
+    show_reading,
+    showing_refusals,
+)
 from dvap.cli.outputs import TARGET, keep_apart, write
 from dvap.cli.progress import watching
 from dvap.cli.solve import solve
@@ -89,15 +97,34 @@ def replan(
 @click.argument("instance", type=_FILE)
 @click.argument("legs", type=_FILE)
 @click.option("-o", "--output", help="Write the score as JSON (-: standard output).", **TARGET)
-def score(instance: BinaryIO, legs: BinaryIO, output: str | None) -> None:
-    """Check LEGS, a JSON list of your own moves, against INSTANCE, and price them. No solve.
+@sheet_flags
+def score(instance: BinaryIO, legs: BinaryIO, output: str | None, **flags: Any) -> None:
+    """Check LEGS, your own moves, against INSTANCE, and price them. No solve.
 
-    The exit code is 0 when they break no rule, 3 when they do, and 2 for bad input.
+    Each is JSON or a spreadsheet, which the flags of `dvap import` apply to. The exit code is 0
+    when the legs break no rule, 3 when they do, and 2 for bad input.
     """
+    from dvap.documents import decode
+    from dvap.documents.faults import within
     from dvap.questions import score as scoring
+    from dvap.sheets.grids import is_sheet
+    from dvap.sheets.legs import score_sheet
 
-    scored = scoring.score(**_read([output], instance=instance, legs=legs))
-    _show(scored, output, _verdict(scored))
+    for file in (instance, legs):
+        keep_apart(getattr(file, "name", "-"), [output] if output else [])
+    own, (for_instance, for_legs) = named(legs), options_from(flags).apart("legs")
+    with within("#/instance"):
+        document = instance_in(named(instance), for_instance)
+    places: dict[str, str] = {}
+    if is_sheet(*own):
+        with showing_refusals():
+            scored, places, reading = score_sheet(document, own, for_legs)
+        show_reading(reading)
+    else:
+        with within("#/legs"):
+            moves = decode(own[1])
+        scored = scoring.score(document, moves)
+    _show(scored, output, _verdict(scored, places))
     sys.exit(0 if scored["valid"] else 3)
 
 
@@ -146,13 +173,15 @@ def _table(scenarios: list[Json]) -> Iterator[str]:
         yield "  ".join(aligned).rstrip()
 
 
-def _verdict(scored: Json) -> Iterator[str]:
+def _verdict(scored: Json, places: dict[str, str]) -> Iterator[str]:
+    """`places` says where in a sheet a pointer leads."""
     from dvap.report import wording
 
     broken = scored["violations"]
     yield f"The plan breaks {wording.counted(len(broken), 'rule') if broken else 'no rule'}."
     for violation in broken:
-        where = f" ({violation['pointer']})" if violation["pointer"] else ""
+        pointer = violation["pointer"]
+        where = f" ({places.get(pointer, pointer)})" if pointer else ""
         yield f"  {violation['detail']}{where}"
     yield ""
     rows = [(wording.objective_name(scored), wording.amount(scored["objective"]), "")]

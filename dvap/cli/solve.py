@@ -8,6 +8,7 @@ from typing import Any, BinaryIO
 import click
 
 from dvap.cli.generate import MODEL
+from dvap.cli.importing import instance_in, named, options_from, sheet_flags
 from dvap.cli.outputs import TARGET, keep_apart, write
 from dvap.cli.progress import watching
 from dvap.process.launching import ForkServer
@@ -22,6 +23,7 @@ from dvap.process.launching import ForkServer
 @click.option("--report", help="Write the report, one HTML file.", **TARGET)
 @click.option("--xlsx", help="Write the plan as a workbook.", **TARGET)
 @click.option("--csv", help="Write the legs for a spreadsheet.", **TARGET)
+@sheet_flags
 def solve(
     file: BinaryIO,
     model: str | None,
@@ -31,8 +33,11 @@ def solve(
     report: str | None,
     xlsx: str | None,
     csv: str | None,
+    **flags: Any,
 ) -> None:
     """Plan the instance in FILE (-: standard input), with no server.
+
+    FILE is JSON, or a spreadsheet that is read as by `dvap import`, with its flags.
 
     Ctrl-C stops the search and keeps the best plan. The exit code is 0 with a plan, 2 for bad
     input, 3 when the instance is infeasible or the time ran out with no plan, and 1 otherwise.
@@ -40,12 +45,13 @@ def solve(
     targets = [name for name in (output, report, xlsx, csv) if name]
     keep_apart(getattr(file, "name", "-"), targets)
     with ForkServer(on_demand=True) as server:  # it warms up while the instance is read
-        from dvap.documents import decode, read_problem
+        from dvap.documents import read_problem
         from dvap.process.supervisor import Supervisor
         from dvap.report import render_csv, render_report, summary
         from dvap.sheets.workbook import render_workbook
 
-        document = overridden(decode(file.read()), model, time_limit_s=time_limit, gap=gap)
+        document = instance_in(named(file), options_from(flags))
+        document = overridden(document, model, time_limit_s=time_limit, gap=gap)
         problem = read_problem(document)
         with Supervisor(server=server) as solver, watching(problem.options.time_limit_s) as go_on:
             ending = solver.run(json.dumps(document).encode(), problem.options, go_on)

@@ -24,6 +24,9 @@ DEFAULTS = {
     "history": 20_000,  # its truckloads
     "legs": 500_000,  # of a plan to score, or to re-plan
     "scenarios": 50,  # of one comparison
+    "sheet_cells": 3_000_000,  # of one file, from each sheet's first filled row to its last cell
+    "sheet_mb": 1024,  # of a workbook, unpacked; also the memory in which it is parsed
+    "sheet_s": 30,  # in which it is parsed
     # The solver's arrays, which a body of a few kilobytes can make huge.
     "network_mb": 3400,
     "nodes": 10_000_000,  # groups x terminals x periods; unless it is set, only for marginal values

@@ -8,3 +8,8 @@ def example() -> Path:
     package = Path(__file__).resolve().parents[1]
     installed = package / "examples"
     return (installed if installed.is_dir() else package.parent / "examples") / "brazil-week.json"
+
+
+def template() -> Path:
+    """The demo instance as a workbook."""
+    return example().with_suffix(".xlsx")

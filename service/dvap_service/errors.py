@@ -30,7 +30,7 @@ log = logging.getLogger(__name__)
 
 def register(app: Flask) -> None:
     for kind in _STATUSES:
-        app.register_error_handler(kind, _ours)
+        app.register_error_handler(kind, of_dvap)
     app.register_error_handler(HTTPException, _of_http)
     app.register_error_handler(Exception, _unforeseen)
 
@@ -56,7 +56,7 @@ def problem(status: int, detail: str, faults: Iterable[Fault] = ()) -> Response:
     return response
 
 
-def _ours(error: DvapError) -> Response:
+def of_dvap(error: DvapError) -> Response:
     status = next(status for kind, status in _STATUSES.items() if isinstance(error, kind))
     if isinstance(error, InvalidInstance):
         first, *more = error.faults

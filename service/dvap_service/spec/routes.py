@@ -32,7 +32,7 @@ ERRORS = {
     404: "No such job of this kind for this tenant. It may have been deleted, or have expired.",
     409: "The job has no plan: not yet, or it ended without one.",
     413: "The body is too large, before or after gzip.",
-    415: "The body is not `application/json`, or its encoding is not gzip.",
+    415: "The body is not of the type that the route takes, or its encoding is not gzip.",
     422: "`errors` lists the faults in the body; or the Idempotency-Key was used for another.",
     429: "The tenant has too many unfinished jobs.",
     503: "The store is down or full. Try again, with the same Idempotency-Key.",

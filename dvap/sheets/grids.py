@@ -1,0 +1,90 @@
+"""Files, in whatever format their bytes show, to grids of cells."""
+
+import io
+import json
+import subprocess
+import sys
+import zipfile
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import PurePath
+
+from dvap.documents.faults import shown
+from dvap.documents.limits import excess, limit, setting
+from dvap.sheets import delimited, unpacking
+from dvap.sheets.reading import Reading
+from dvap.sheets.words import Cell, tidy
+
+_WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_SUFFIXES = {".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".csv", ".tsv", ".tab"}
+_TRIM = "delete the rows and columns beyond the data, or save the sheet as CSV"
+
+Line = tuple[int, list[Cell]]  # a row's number, from 1, and its cells
+
+
+@dataclass
+class Grid:
+    name: str
+    title: str  # the sheet's own name; a text file's name without its suffix
+    lines: list[Line]  # without the empty ones
+    delimited: bool = False
+    hidden: bool = False
+
+
+def is_sheet(name: str, body: bytes) -> bool:
+    """For the commands that also take JSON."""
+    return body.startswith(_WORKBOOK_MARKS) or PurePath(name).suffix.lower() in _SUFFIXES
+
+
+def read_grids(name: str, body: bytes, encoding: str | None, reading: Reading) -> list[Grid]:
+    try:
+        _require_within("body_bytes", len(body), "bytes")
+        if body.startswith(_WORKBOOK_MARKS):
+            return list(_of_workbook(name, body))
+        text, guess = delimited.decode(body, encoding)
+        if guess:
+            reading.assume("encoding", guess, f"{shown(name)} is not UTF-8, and is read as {guess}")
+        return [Grid(name, PurePath(name).stem, _tidied(delimited.rows(text)), delimited=True)]
+    except delimited.Unreadable as error:
+        raise reading.refusal(str(error), name) from None
+
+
+def _of_workbook(name: str, body: bytes) -> Iterator[Grid]:
+    _require_within("sheet_mb", _unpacked_bytes(body) // 2**20, "MB, once unpacked,")
+    command = [sys.executable, "-P", unpacking.__file__]
+    command += [str(limit("sheet_mb") * 2**20), str(limit("sheet_cells"))]
+    try:
+        done = subprocess.run(command, input=body, capture_output=True, timeout=limit("sheet_s"))
+    except subprocess.TimeoutExpired:
+        cause = f"it takes over {limit('sheet_s')} s to read ({setting('sheet_s')})"
+        raise delimited.Unreadable(f"{cause}; {_TRIM}") from None
+    if done.returncode:
+        cause = f"it takes over {limit('sheet_mb'):,} MB to read ({setting('sheet_mb')})"
+        raise delimited.Unreadable(f"{cause}, or is damaged; {_TRIM}")
+    answer = json.loads(done.stdout)
+    if "error" in answer:
+        cause = "it is damaged, has a password, or is no workbook"
+        raise delimited.Unreadable(f"{cause} ({shown(answer['error'])})")
+    if detail := excess("sheet_cells", answer["cells"], "cells"):
+        raise delimited.Unreadable(f"{detail}; {_TRIM}")
+    for sheet in answer["sheets"]:
+        title = sheet["name"]
+        yield Grid(f"{name}:{title}", title, _tidied(sheet["rows"]), hidden=sheet["hidden"])
+
+
+def _unpacked_bytes(body: bytes) -> int:
+    """What an archive says of itself. One that lies meets the cap on memory or on time."""
+    with suppress(zipfile.BadZipFile, ValueError, NotImplementedError):
+        return sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(body)).infolist())
+    return 0
+
+
+def _require_within(name: str, amount: int, what: str) -> None:
+    if detail := excess(name, amount, what):
+        raise delimited.Unreadable(detail)
+
+
+def _tidied(lines: Iterable[tuple[int, Iterable[Cell]]]) -> list[Line]:
+    tidied = ((number, [tidy(cell) for cell in cells]) for number, cells in lines)
+    return [(number, cells) for number, cells in tidied if cells.count("") < len(cells)]

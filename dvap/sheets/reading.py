@@ -1,0 +1,135 @@
+"""The account of an import: how each sheet was read, what was assumed, and what went wrong."""
+
+from dataclasses import asdict, dataclass, field
+from typing import Literal
+
+from dvap.documents.faults import MAX_FAULTS, shown
+from dvap.errors import Fault, InvalidInstance
+from dvap.problem import Json
+
+Reason = Literal["cancelled", "bad", "outside_horizon", "repeated", "total"]
+
+
+@dataclass
+class Column:
+    letter: str
+    header: str
+    field: str | None
+    alternatives: list[str]
+    samples: list[str]
+
+
+@dataclass
+class Sheet:
+    name: str
+    kind: str | None
+    header_row: int | None
+    rows: int
+    fields: list[str] = field(default_factory=list)
+    columns: list[Column] = field(default_factory=list)
+
+
+@dataclass
+class Choice:
+    """More than one reading fits. Each of `values` can be given as the option."""
+
+    option: str
+    detail: str
+    values: list[str]
+    taken: str | None = None
+
+
+@dataclass
+class Default:
+    option: str | None
+    value: str
+    detail: str
+
+
+@dataclass
+class Dropped:
+    sheet: str
+    row: int
+    reason: Reason
+    detail: str
+
+
+@dataclass
+class Flaw:
+    sheet: str | None
+    row: int | None
+    column: str | None
+    detail: str
+
+    @property
+    def where(self) -> str:
+        parts = (
+            self.sheet and shown(self.sheet),
+            self.row and f"row {self.row}",
+            self.column and f"column {shown(self.column)}",
+        )
+        return ", ".join(part for part in parts if part)
+
+    def __str__(self) -> str:
+        return f"{self.where}: {self.detail}" if self.where else self.detail
+
+
+@dataclass
+class Candidate:
+    label: str
+    value: str
+
+
+@dataclass
+class Unplaced:
+    name: str
+    problem: Literal["unknown", "ambiguous"]
+    rows: int
+    candidates: list[Candidate]
+
+
+@dataclass
+class Reading:
+    sheets: list[Sheet] = field(default_factory=list)
+    choices: list[Choice] = field(default_factory=list)
+    defaults: list[Default] = field(default_factory=list)
+    dropped: list[Dropped] = field(default_factory=list)
+    faults: list[Flaw] = field(default_factory=list)
+    towns: list[Unplaced] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    summary: Json | None = None
+
+    def assume(self, option: str | None, value: object, detail: str) -> None:
+        default = Default(option, str(value), detail)
+        if default not in self.defaults:
+            self.defaults.append(default)
+
+    def ask(self, choice: Choice, where: Flaw | None = None) -> None:
+        """Note a choice that only the user can make. It is one fault, however many rows it has."""
+        if choice not in self.choices:
+            self.choices.append(choice)
+            self.faults.append(where or Flaw(None, None, None, choice.detail))
+
+    def refusal(self, detail: str, sheet: str | None = None) -> "Refused":
+        self.faults.append(Flaw(sheet, None, None, detail))
+        return Refused(self)
+
+    def stop_at_faults(self) -> None:
+        if self.faults:
+            raise Refused(self)
+
+    def document(self) -> Json:
+        return asdict(self)
+
+
+class Refused(InvalidInstance):
+    """The sheets cannot be used. `reading` says how far they were understood."""
+
+    def __init__(self, reading: Reading) -> None:
+        if (more := len(reading.faults) - MAX_FAULTS) > 0:
+            reading.faults[MAX_FAULTS:] = [Flaw(None, None, None, f"and {more:,} more faults")]
+        super().__init__(Fault("#", str(flaw)) for flaw in reading.faults)
+        self.reading = reading
+
+    def __str__(self) -> str:
+        return "\n".join(fault.detail for fault in self.faults)

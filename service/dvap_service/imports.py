@@ -1,0 +1,67 @@
+"""Spreadsheets to an instance. Nothing is stored."""
+
+import json
+
+from flask import Blueprint, Response, abort, request, send_file
+from gunicorn.http.errors import ParseException
+
+from dvap.documents.faults import unknown
+from dvap.documents.limits import excess, limit
+from dvap.problem import Json
+from dvap.samples.bundled import template
+from dvap.sheets.finding import File
+from dvap.sheets.importing import import_sheets
+from dvap.sheets.options import FLAGS, BadOption, Options
+from dvap.sheets.reading import Reading, Refused
+from dvap_service import errors
+from dvap_service.context import context
+
+MOST_FILES = 20
+
+routes = Blueprint("imports", __name__, url_prefix="/v1/imports")
+
+
+@routes.post("")
+def import_() -> Json:
+    files = _files()
+    options = _options()
+    with context().large_bodies:
+        instance, reading = import_sheets(files, options)
+    return {"instance": instance, "reading": reading.document()}
+
+
+@routes.get("/template")
+def blank() -> Response:
+    return send_file(template(), as_attachment=True, conditional=False)
+
+
+@routes.errorhandler(Refused)
+def _refused(refusal: Refused) -> Response:
+    response = errors.of_dvap(refusal)
+    document = json.loads(response.get_data()) | {"reading": refusal.reading.document()}
+    response.set_data(json.dumps(document) + "\n")
+    return response
+
+
+def _files() -> list[File]:
+    if request.mimetype != "multipart/form-data":
+        abort(415, "send the files as 'multipart/form-data'")
+    if detail := excess("body_bytes", request.content_length or 0, "bytes"):
+        abort(413, detail)
+    request.max_content_length = limit("body_bytes")
+    try:
+        uploads = request.files.getlist("file")
+    except (OSError, ParseException):
+        abort(400, "the body was cut short, or its chunks are malformed")
+    if not 0 < len(uploads) <= MOST_FILES:
+        raise Reading().refusal(f"send 1 to {MOST_FILES} files, each in a part named 'file'")
+    return [(upload.filename or "file", upload.read()) for upload in uploads]
+
+
+def _options() -> Options:
+    for name in request.form.keys() - FLAGS.keys():
+        raise Reading().refusal(unknown("option", name, FLAGS))
+    try:
+        return Options.parse(request.form.to_dict(flat=False))
+    except BadOption as error:
+        raise Reading().refusal(str(error)) from None
