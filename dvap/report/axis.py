@@ -1,84 +1,141 @@
-"""The time axis that all of the page's pictures share. Periods count from 1, as in the result."""
+"""The page's times, and the axis that its charts share. Periods count from 1, as in the result."""
 
-from dataclasses import dataclass
-from datetime import datetime, time, timedelta
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from datetime import UTC, datetime, time, timedelta
 from functools import cache
+from itertools import pairwise
 
-from dvap.problem import Problem
+from dvap.plan import words
+from dvap.problem import Clock, Problem
+from dvap.report.wording import counted
 
-_GUTTER = 170  # for the names of the rows
-_PLOT = 1110
-_BEYOND = 40  # where every arrival after the horizon is drawn
-_NARROWEST = 12  # a period; a long horizon scrolls
+_DAY = timedelta(days=1)
+_MOST_DAYS = 45  # a longer plan is not told day by day
+_MOST_NAMES = 14  # of days along the ruler
+_MOST_NUMBERS = 30  # of periods or hours along the ruler
 
 
 @dataclass(frozen=True)
 class Mark:
-    x: float
-    width: float
+    period: float
+    until: float
     label: str
+    fine: bool = False  # named only while one day fills the chart
 
 
 class Axis:
-    def __init__(self, problem: Problem) -> None:
-        self.periods, self._clock = problem.periods, problem.clock
-        self.step = max(_PLOT / problem.periods, _NARROWEST)
-        self.left, self.right = _GUTTER, self.x(problem.periods + 1)
-        self.width = self.right + _BEYOND
-        self.when = cache(self._when)
+    """From the horizon's beginning to its end, or to that of the last leg if that is later."""
+
+    def __init__(self, problem: Problem, end: int = 0) -> None:
+        self._terminals, self._clock = problem.terminals, _page_clock(problem)
+        self.horizon_end = problem.periods + 1
+        self.end = max(self.horizon_end, end)
+        self._when = cache(self._written)
 
     def x(self, period: float) -> float:
-        """Where the period begins."""
-        if period > self.periods + 1:
-            return self.right + _BEYOND - 6
-        return round(_GUTTER + (period - 1) * self.step, 1)
+        """Where the period begins, in percent."""
+        return self.width(1, period)
 
-    def _when(self, period: int) -> str:
+    def width(self, period: float, until: float) -> float:
+        return round(100 * (until - period) / (self.end - 1), 2)
+
+    def when(self, period: int, terminal: int | None = None) -> str:
+        """On the terminal's clocks, whose zone is named where they differ from the page's."""
+        return self._when(period, terminal)
+
+    def _written(self, period: int, terminal: int | None) -> str:
         if self._clock is None:
             return f"period {period}"
-        moment = self._clock.beginning(period - 1)
-        return f"{_day(moment)} {moment:%H:%M}"
+        place = None if terminal is None else self._terminals[terminal]
+        moment = self._clock.local(period - 1, place)
+        differs = moment.utcoffset() != self._clock.local(period - 1).utcoffset()
+        return words.day_and_time(moment, dated=True) + (f" {_zone(moment)}" if differs else "")
+
+    def length(self, periods: int) -> str:
+        """As in "9 h 15 min", or "3 periods"."""
+        if self._clock is None:
+            return counted(periods, "period")
+        hours, minutes = divmod(round(periods * self._clock.period / timedelta(minutes=1)), 60)
+        parts = [f"{hours:,} h"] if hours else []
+        return " ".join(parts + ([f"{minutes} min"] if minutes or not hours else []))
 
     def span(self) -> str:
         if self._clock is None:
-            return f"Periods 1 to {self.periods}"
-        end = self._clock.beginning(self.periods)
-        return f"{self.when(1)} to {self.when(self.periods + 1)}, {end.year} {end.tzname() or ''}"
+            return f"Periods 1 to {self.horizon_end - 1}"
+        end = self._clock.local(self.horizon_end - 1)
+        return f"{self.when(1)} to {self.when(self.horizon_end)}, {end.year} {_zone(end)}".rstrip()
 
-    def ticks(self) -> list[Mark]:
-        """The beginnings of periods, as many as there is room to name."""
-        clock, every = self._clock, int(-(-26 // self.step))
-        if clock is None or clock.period >= timedelta(days=1):
-            labels = [str(t + 1) for t in range(self.periods)]
-        else:
-            times = [clock.beginning(t) for t in range(self.periods)]
-            form = "%H:%M" if self.step > 48 or any(t.minute for t in times) else "%Hh"
-            labels = [moment.strftime(form) for moment in times]
-            every = int(-(-40 // self.step)) if form == "%H:%M" else every
-        return [Mark(self.x(t + 1), self.step, labels[t]) for t in range(0, self.periods, every)]
+    def zone(self) -> str:
+        return "Period" if self._clock is None else _zone(self._clock.local(0))
+
+    def days(self) -> list[Mark]:
+        """The calendar's days, where periods are shorter than those and there are not too many."""
+        clock = self._clock
+        if clock is None or clock.period >= _DAY or self.end * clock.period > _MOST_DAYS * _DAY:
+            return []
+        midnights = [*self._hours(clock, 24), (self.end, clock.start)]
+        return [
+            Mark(max(period, 1), min(until, self.end), _day(moment))
+            for (period, moment), (until, _) in pairwise(midnights)
+        ]
 
     def bands(self) -> list[Mark]:
-        """The days, or else the periods, which are shaded in turn."""
+        """The days, or else runs of periods, which are shaded in turn."""
+        if days := self.days():
+            every = -(-len(days) // _MOST_NAMES)
+            return [
+                Mark(day.period, days[k : k + every][-1].until, day.label)
+                for k, day in enumerate(days)
+                if k % every == 0
+            ]
         clock = self._clock
-        if clock is None or clock.period >= timedelta(days=1):
-            every = int(-(-70 // self.step)) if clock else 1
-            starts = [
-                (t + 1.0, _day(clock.beginning(t)) if clock else "" if t else "Period")
-                for t in range(0, self.periods, every)
-            ]
-        else:
-            midnight = datetime.combine(clock.start, time(), clock.start.tzinfo)
-            days = -((midnight - clock.beginning(self.periods)) // timedelta(days=1))
-            starts = [
-                (max((day - clock.start) / clock.period, 0) + 1, _day(day))
-                for day in (midnight + timedelta(days=n) for n in range(days))
-            ]
-        edges = [*(self.x(period) for period, _ in starts), self.right]
+        every = -(-(self.end - 1) // (_MOST_NAMES if clock else _MOST_NUMBERS))
         return [
-            Mark(x, round(end - x, 1), label if end - x > 66 or not clock else "")
-            for x, end, (_, label) in zip(edges, edges[1:], starts, strict=False)
+            Mark(t, min(t + every, self.end), _day(clock.local(t - 1)) if clock else str(t))
+            for t in range(1, self.end, every)
         ]
+
+    def ticks(self) -> list[Mark]:
+        """The hours within the days."""
+        days = len(self.days())
+        if self._clock is None or not days:
+            return []
+        every = next((hours for hours in (2, 6, 12) if days * 24 / hours <= _MOST_NUMBERS + 6), 0)
+        return [
+            Mark(period, period, f"{moment:%H}", not every or moment.hour % every > 0)
+            for period, moment in self._hours(self._clock, 2)
+            if period >= 1
+        ]
+
+    def _hours(self, clock: Clock, step: int) -> Iterator[tuple[float, datetime]]:
+        """Every so many hours on the wall's clock, from the first midnight, with their periods."""
+        start = clock.local(0)
+        moment = datetime.combine(start, time(), start.tzinfo)
+        while (period := 1 + (_absolute(moment) - _absolute(start)) / clock.period) < self.end:
+            yield period, moment
+            moment += timedelta(hours=step)
+
+
+def _page_clock(problem: Problem) -> Clock | None:
+    """In the horizon's zone, or else in the one that most terminals have."""
+    clock = problem.clock
+    zones = Counter(terminal.zone for terminal in problem.terminals)
+    if clock is None or clock.zone is not None:
+        return clock
+    return replace(clock, zone=zones.most_common(1)[0][0])
+
+
+def _absolute(moment: datetime) -> datetime:
+    """Two times of one zone would be subtracted as the wall's clock shows them."""
+    return moment.astimezone(UTC) if moment.tzinfo else moment
 
 
 def _day(moment: datetime) -> str:
-    return f"{moment:%a} {moment.day} {moment:%b}"
+    return words.day_and_time(moment, dated=True).rpartition(" ")[0]
+
+
+def _zone(moment: datetime) -> str:
+    name = moment.tzname() or ""
+    return f"UTC{name}" if name.startswith(("+", "-")) else name

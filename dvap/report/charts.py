@@ -1,144 +1,126 @@
-"""Where each leg and each unloading goes in the page's pictures."""
+"""Which pictures a plan gets, and what they are drawn from."""
 
-from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections import Counter
 from dataclasses import dataclass
-from itertools import groupby
 
 import numpy as np
 
-from dvap.problem import Json, Problem, timing
+from dvap.problem import Json, Problem
 from dvap.report.axis import Axis
-from dvap.report.wording import counted
+from dvap.report.docks import dock_use
+from dvap.report.geography import Plane, located
+from dvap.report.trucks import Fleet
 
-_LETTER = 7  # the width of a letter in a bar
+_LEAST_LOCATED = 0.8  # the share of the plan's places that a map must be able to show
+_MOST_ROWS = 60  # of the diagram; the quieter places share one more
+_MOVES_PER_HUB = 2  # with fewer, places are customers' doors, which the map shows better
 _FEW_TERMINALS = 12
+_HEIGHT, _LOWEST_ROW, _HIGHEST_ROW = 400, 17, 52  # of the diagram, in pixels
 
 
 @dataclass(frozen=True)
-class Place:
-    index: int
-    id: str
-    name: str
-    y: float
-    departures: int  # loaded
+class Diagram:
+    """Places against time."""
 
+    rows: list[int]  # terminals, from the top
+    others: int  # how many more share the last row
+    row: int  # its height
+    heights: dict[int, float]  # of every place in the plan
 
-@dataclass(frozen=True)
-class Stroke:
-    """A leg: a line in the time-space diagram, and a bar from x1 to x2 in the timeline."""
-
-    kind: str
-    origin: Place
-    destination: Place
-    x1: float
-    x2: float
-    label: str
-    tip: str
-
-
-@dataclass(frozen=True)
-class Truck:
-    id: str
-    group: str
-    hired: bool
-    loads: int
-    shift: float  # in the diagram, so that trucks on the same road lie side by side
-    legs: list[Stroke]
-
-
-@dataclass(frozen=True)
-class Slot:
-    x: float
-    width: float
-    level: str
-    label: str
-    tip: str
+    @property
+    def height(self) -> int:
+        return self.row * (len(self.rows) + bool(self.others))
 
 
 class Charts:
     def __init__(self, problem: Problem, result: Json) -> None:
-        self._problem, self._result = problem, result
-        self.axis = Axis(problem)
-        self.row = min(52, max(17, 400 // len(problem.terminals)))
-        self.places: dict[str, Place] = {}
-        departures: Counter[str] = Counter()
-        for flow in result["flows"]["loaded"]:
-            departures[flow["from"]] += flow["count"]
-        for rank, i in enumerate(_order(problem)):
-            terminal = problem.terminals[i]
-            name, y = terminal.name or terminal.id, (rank + 0.5) * self.row
-            self.places[terminal.id] = Place(i, terminal.id, name, y, departures[terminal.id])
+        self._problem = problem
+        legs = [leg for truck in result["itineraries"] for leg in truck["legs"]]
+        self.axis = Axis(problem, max((leg.get("free", leg["arrival"]) for leg in legs), default=0))
+        self.trucks = Fleet(problem, self.axis).trucks(result["itineraries"])
+        self.docks = dock_use(problem, self.axis, self.trucks)
+        self.kinds = {kind for truck in self.trucks for kind in truck.spells}
+        self._visits = self._count_visits({entry["load"] for entry in result["unserved"]})
+        mapped = [problem.terminals[i] for i in self._visits if located(problem.terminals[i])]
+        self.off_the_map = len(self._visits) - len(mapped)
+        enough = mapped and len(mapped) >= _LEAST_LOCATED * len(self._visits)
+        self.plane = Plane(mapped) if enough else None
+        self.diagram = self._diagram() if self._needs_diagram() else None
+        rows = self.diagram.rows if self.diagram else []
+        self.names = _names(problem, sorted({*self._visits, *self.docks, *rows}))
 
-    def trucks(self) -> list[Truck]:
-        order = {group.id: v for v, group in enumerate(self._problem.groups)}
-        fleet = sorted(self._result["itineraries"], key=lambda truck: order[truck["group"]])
-        apart = min(5, 0.5 * self.row / max(len(fleet), 1))
-        return [
-            Truck(
-                truck["vehicle"],
-                truck["group"],
-                truck["hired"],
-                sum(leg["kind"] == "loaded" for leg in truck["legs"]),
-                round((k - (len(fleet) - 1) / 2) * apart, 1),
-                [self._stroke(leg) for leg in truck["legs"]],
-            )
-            for k, truck in enumerate(fleet)
-        ]
+    def _count_visits(self, unserved: set[str]) -> Counter[int]:
+        ends = [(leg.origin, leg.destination) for truck in self.trucks for leg in truck.legs]
+        ends += [(it.origin, it.destination) for it in self._problem.loads if it.id in unserved]
+        return Counter(terminal for pair in ends for terminal in pair)
 
-    def _stroke(self, leg: Json) -> Stroke:
-        origin, to = self.places[leg["from"]], self.places[leg["to"]]
-        x1, x2 = self.axis.x(leg["period"]), self.axis.x(leg["arrival"])
-        leaves, arrives = self.axis.when(leg["period"]), self.axis.when(leg["arrival"])
-        if leg["kind"] == "hold":
-            labels = [to.name, to.id]
-            tip = f"Holds at {to.name}, {leaves} until {arrives}"
+    def _needs_diagram(self) -> bool:
+        moves = sum(leg.kind != "hold" for truck in self.trucks for leg in truck.legs)
+        few, hubs = len(self._visits) <= _MOST_ROWS, moves >= _MOVES_PER_HUB * len(self._visits)
+        return (few and hubs) if self.plane else (few or hubs)
+
+    def _diagram(self) -> Diagram:
+        """It has the idle terminals too, where there is room."""
+        terminals = range(len(self._problem.terminals))
+        if len(terminals) > _MOST_ROWS:
+            shown = sorted(i for i, _ in self._visits.most_common(_MOST_ROWS))
         else:
-            what = f"Load {leg['load']}" if "load" in leg else "Empty"
-            cargo, lane = leg.get("load", "Empty"), f"{origin.id} → {to.id}"
-            labels = [f"{cargo}: {lane}", lane, f"{cargo} → {to.id}", f"→ {to.id}", cargo]
-            tip = f"{what}: {origin.name} → {to.name}, leaves {leaves}, arrives {arrives}"
-        room = int((x2 - x1 - 4) / _LETTER)
-        label = next((label for label in labels if len(label) <= room), "")
-        return Stroke(leg["kind"], origin, to, x1, x2, label, tip)
+            shown = list(terminals)
+        rows, others = _order(self._problem, shown), self._visits.keys() - set(shown)
+        row = min(_HIGHEST_ROW, max(_LOWEST_ROW, _HEIGHT // max(len(rows), 1)))
+        ranks = dict.fromkeys(others, len(rows)) | {i: rank for rank, i in enumerate(rows)}
+        return Diagram(rows, len(others), row, {i: (rank + 0.5) * row for i, rank in ranks.items()})
 
-    def docks(self) -> Iterator[tuple[Place, list[Slot]]]:
-        """The terminals that unload or have a limit, with their loaded arrivals by period."""
-        arrivals: dict[str, Counter[int]] = defaultdict(Counter)
-        for flow in self._result["flows"]["loaded"]:
-            if flow["arrival"] <= self._problem.periods:
-                arrivals[flow["to"]][flow["arrival"]] += flow["count"]
-        for place in self.places.values():
-            if place.id in arrivals or np.isfinite(self._problem.capacity[place.index]).any():
-                yield place, list(self._slots(place, arrivals[place.id]))
-
-    def _slots(self, place: Place, arrivals: Counter[int]) -> Iterator[Slot]:
-        axis, capacity = self.axis, self._problem.capacity[place.index]
-        closed = (np.flatnonzero(capacity == 0) + 1).tolist()
-        for _, run in groupby(enumerate(closed), lambda pair: pair[1] - pair[0]):
-            periods = [period for _, period in run]
-            tip = f"{place.name} is closed from {axis.when(periods[0])}"
-            yield Slot(axis.x(periods[0]), round(len(periods) * axis.step, 1), "closed", "", tip)
-        for period, used in sorted(arrivals.items()):
-            most = capacity[period - 1]
-            label, of = str(used), "no limit"
-            if np.isfinite(most):
-                of, both = f"room for {most:,.0f}", f"{used}/{most:.0f}"
-                label = both if len(both) * _LETTER < axis.step else label
-            level = "full" if used >= most else "busy" if used > most / 2 else "used"
-            tip = f"{place.name}, {axis.when(period)}: {counted(used, 'arrival')}, {of}"
-            yield Slot(axis.x(period), round(axis.step, 1), level, label, tip)
+    def data(self) -> Json:
+        """What the page's script draws the map and a driver's sheet from."""
+        places: dict[int, Json] = {i: {"name": name} for i, name in self.names.items()}
+        for i in self._visits:
+            if self.plane and located(terminal := self._problem.terminals[i]):
+                places[i]["point"] = self.plane.point(terminal)
+                places[i] |= {"gps": True} if terminal.position else {}
+        trucks = [
+            {
+                "id": truck.id,
+                "group": truck.group,
+                "hired": truck.hired,
+                "totals": truck.totals,
+                "legs": [_given(vars(leg)) for leg in truck.legs],
+            }
+            for truck in self.trucks
+        ]
+        days = [(day.period, day.until) for day in self.axis.days()]
+        return {"places": places, "trucks": trucks, "days": days, "end": self.axis.end}
 
 
-def _order(problem: Problem) -> list[int]:
+def _names(problem: Problem, shown: list[int]) -> dict[int, str]:
+    """A truck's GPS position is named for the nearest terminal."""
+    terminals = problem.terminals
+    towns = np.flatnonzero([not terminal.position for terminal in terminals])
+
+    def name(i: int) -> str:
+        if terminals[i].position and problem.distance is not None:
+            km = np.nan_to_num(problem.distance[np.array(i), towns], nan=np.inf)
+            return f"GPS near {name(int(towns[km.argmin()]))}"
+        return terminals[i].name or terminals[i].id
+
+    return {i: name(i) for i in shown}
+
+
+def _given(record: Json) -> Json:
+    return {key: value for key, value in record.items() if value not in ("", [], None)}
+
+
+def _order(problem: Problem, terminals: list[int]) -> list[int]:
     """Few terminals keep their order. Many are sorted so that most moves draw short lines.
 
     The order is that of the Fiedler vector of a graph in which near terminals are tied closely.
     """
-    if len(problem.terminals) <= _FEW_TERMINALS:
-        return list(range(len(problem.terminals)))
-    driving = timing.driving_table(problem)
+    if len(terminals) <= _FEW_TERMINALS:
+        return terminals
+    chosen = np.array(terminals)
+    driving = problem.travel[chosen[:, None], chosen]
     ties = np.where(driving > 0, np.maximum(driving, 1.0) ** -2, 1e-6)
     ties += ties.T
     position = np.linalg.eigh(np.diag(ties.sum(axis=1)) - ties)[1][:, 1]
-    return [int(i) for i in np.argsort(position if position[0] < 0 else -position, kind="stable")]
+    order = np.argsort(position if position[0] < 0 else -position, kind="stable")
+    return [terminals[k] for k in order]

@@ -13,6 +13,9 @@ from dvap.report import wording
 from dvap.report.axis import Axis
 from dvap.report.charts import Charts
 
+_STYLES = ("page.css", "map.css", "charts.css", "print.css")
+_SCRIPTS = ("plan.js", "map.js", "pins.js", "sheet.js", "page.js")  # as one script, in this order
+
 
 def render_report(problem: Problem, result: Json | None, job: Json | None = None) -> str:
     """The page for a result. While `job` is unfinished, it shows progress and reloads itself."""
@@ -25,13 +28,17 @@ def render_report(problem: Problem, result: Json | None, job: Json | None = None
         charts=charts,
         axis=charts.axis if charts else Axis(problem),
         loads={load.id: load for load in problem.loads},
+        terminals={terminal.id: i for i, terminal in enumerate(problem.terminals)},
     )
 
 
 @cache
 def _template() -> Template:
     folder = files("dvap.report") / "templates"
-    style, script = ((folder / name).read_text("utf-8") for name in ("page.css", "page.js"))
+    style, script = (
+        "\n".join((folder / name).read_text("utf-8") for name in names)
+        for names in (_STYLES, _SCRIPTS)
+    )
     environment = Environment(
         loader=PackageLoader("dvap.report"),
         autoescape=True,
@@ -39,6 +46,7 @@ def _template() -> Template:
         trim_blocks=True,
         lstrip_blocks=True,
     )
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     environment.globals.update(
         wording=wording,
         style=Markup(style),

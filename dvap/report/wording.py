@@ -143,6 +143,14 @@ def figures(kpis: Json) -> list[tuple[str, str, str]]:
     ]
 
 
+def outlook(result: Json) -> list[tuple[str, str, str]]:
+    """As `figures`, for a plan with expected loads: what is left if none comes."""
+    if "forecast" not in result:
+        return []
+    legs = counted(result["forecast"]["expected_legs"], "expected leg")
+    return [("Booked loads only", amount(result["booked_objective"]), f"with {legs} empty")]
+
+
 def reasons(result: Json) -> list[tuple[str, int]]:
     """How many truckloads are left for each reason, the most first."""
     left: Counter[str] = Counter()

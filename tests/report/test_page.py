@@ -1,5 +1,8 @@
 """The report, in a real browser."""
 
+import json
+from pathlib import Path
+
 import pytest
 
 import dvap
@@ -7,34 +10,10 @@ from dvap.documents import read_problem
 from dvap.report import render_report
 from dvap.samples.generate import generate
 from tests.support.browser import browser, page  # noqa: F401
+from tests.support.report import show, trucks_shown, week  # noqa: F401
 from tests.support.samples import INDEXED, changed, example
 
 # ruff: noqa: F811
-
-
-@pytest.fixture(scope="module")
-def week():
-    instance = example("brazil-week")
-    return instance, dvap.solve(instance)
-
-
-@pytest.fixture
-def show(page, tmp_path):
-    path = tmp_path / "report.html"
-
-    def show(instance, result, job=None, visit=True):
-        draft = path.with_suffix(".tmp")
-        draft.write_text(render_report(read_problem(instance), result, job), encoding="utf-8")
-        draft.replace(path)
-        if visit:
-            page.goto(path.as_uri())
-
-    return show
-
-
-def trucks_shown(page):
-    rows = page.locator("#timeline .truck:visible")
-    return set(rows.evaluate_all("rows => rows.map(row => row.dataset.truck)"))
 
 
 def test_murtys_page_shows_the_plan_and_loads_nothing_else(page, show):
@@ -47,10 +26,11 @@ def test_murtys_page_shows_the_plan_and_loads_nothing_else(page, show):
     assert page.inner_text("#objective b") == "4.4"
     assert page.locator("#breakdown td").all_inner_texts() == ["5.4", "-1.0"]
     assert "2 of 4" in page.inner_text(".figures")
+    assert page.locator("#map").count() == 0
     for picture in ("#diagram", "#timeline"):
         assert page.locator(f"{picture} .truck").count() == 3
-        assert page.locator(f"{picture} .truck .loaded").count() == 2
-        assert page.locator(f"{picture} .truck .empty").count() == 1
+        assert page.locator(f"{picture} .truck .leg.loaded").count() == 2
+        assert page.locator(f"{picture} .truck .leg.empty").count() == 1
     assert page.locator("#unserved td:last-child").all_inner_texts() == [
         entry["detail"] for entry in result["unserved"]
     ]
@@ -60,14 +40,15 @@ def test_murtys_page_shows_the_plan_and_loads_nothing_else(page, show):
 def test_a_leg_runs_from_its_terminal_and_period_to_its_arrival(page, show):
     instance = example("murty-m1")
     show(instance, dvap.solve(instance))
-    line = page.locator("#diagram .loaded", has_text="Load L1").evaluate(
-        "path => [0, path.getTotalLength()].map(at => path.getPointAtLength(at))"
-        ".map(point => [point.x, point.y])"
-    )
-    for (x, y), terminal, period in zip(line, ("Chittoor", "Khammam"), "13", strict=True):
-        assert y == float(page.locator("#diagram .name", has_text=terminal).get_attribute("y"))
-        tick = page.locator("#diagram .ruler text").get_by_text(period, exact=True)
-        assert x == pytest.approx(float(tick.get_attribute("x")), abs=4)
+    lines = page.locator("#diagram line.loaded")
+    index = lines.evaluate_all("lines => lines.findIndex(line => line.moves[0].load === 'L1')")
+    box = lines.nth(index).bounding_box()
+    ends = (box["x"], box["y"]), (box["x"] + box["width"], box["y"] + box["height"])
+    for (x, y), terminal, period in zip(ends, ("Chittoor", "Khammam"), "13", strict=True):
+        name = page.locator("#diagram [data-terminal]", has_text=terminal).bounding_box()
+        assert y == pytest.approx(name["y"] + name["height"] / 2, abs=12)
+        tick = page.locator("#diagram .ruler").get_by_text(period, exact=True)
+        assert x == pytest.approx(tick.bounding_box()["x"], abs=12)
 
 
 def test_dock_use_is_drawn_against_capacity(page, show):
@@ -79,10 +60,9 @@ def test_dock_use_is_drawn_against_capacity(page, show):
         }
     )
     show(instance, dvap.solve(instance))
-    assert page.locator("#docks .full title").all_text_contents() == [
-        "Rio, period 4: 1 arrival, room for 1"
-    ]
-    assert page.locator("#docks svg .closed").count() == 2
+    full = page.locator("#docks [data-dock='1'] .full")
+    assert full.get_attribute("title") == "1 unloading, room for 1, period 4 until period 5"
+    assert page.locator("#docks .track .closed").count() == 2
 
 
 def test_the_filters_narrow_the_pictures(page, show, week):
@@ -93,18 +73,18 @@ def test_the_filters_narrow_the_pictures(page, show, week):
 
     page.select_option("[name=group]", "biomethane")
     assert trucks_shown(page) == {"SUA8H14", "SUA9J36"}
-    lit = page.locator("#diagram .truck path:not(.faint)").count()
+    lit = page.locator("#diagram .truck:not(.gone) line:not(.faint)").count()
     assert lit == len(fleet["SUA8H14"]["legs"]) + len(fleet["SUA9J36"]["legs"])
 
     page.get_by_role("button", name="Show all").click()
-    page.locator("#diagram .name", has_text="Porto Alegre").click()
+    page.locator("#diagram [data-terminal]", has_text="Porto Alegre").click()
     visitors = {
         plate
         for plate, truck in fleet.items()
         if any("POA" in (leg["from"], leg["to"]) for leg in truck["legs"])
     }
     assert trucks_shown(page) == visitors != set(fleet)
-    assert page.locator("#docks [data-at]:visible").count() == 1
+    assert page.locator("#docks [data-dock]:visible").count() == 1
     assert all(
         "Porto" in row for row in page.locator("#unserved [data-at]:visible").all_inner_texts()
     )
@@ -112,15 +92,48 @@ def test_the_filters_narrow_the_pictures(page, show, week):
     page.locator("#timeline .name", has_text="IZB2C55").click()
     page.reload()
     assert trucks_shown(page) == {"IZB2C55"}
-    assert page.locator("#sheet li").count() == len(fleet["IZB2C55"]["legs"])
-    assert "Mon 2 Mar 06:00" in page.locator("#sheet li").first.inner_text()
+    assert page.locator("#sheet tbody tr").count() == len(fleet["IZB2C55"]["legs"])
+
+
+def test_a_day_and_a_loads_id_narrow_the_page_too(page, show, week):
+    instance, result = week
+    show(instance, result)
+    legs = [(truck["vehicle"], leg) for truck in result["itineraries"] for leg in truck["legs"]]
+    loaded = [(plate, leg) for plate, leg in legs if leg["kind"] == "loaded"]
+
+    page.select_option("[name=day]", label="Wed 4 Mar")
+    midnight, next_midnight = 1 + 42 * 2, 1 + 66 * 2
+    under_way = sum(leg["period"] < next_midnight and leg["free"] > midnight for _, leg in loaded)
+    assert page.inner_text("#layers .loaded b") == str(under_way)
+    day = page.locator("#timeline .ruler b", has_text="Wed 4 Mar").bounding_box()
+    names = page.locator("#timeline .ruler .name").bounding_box()
+    assert day["x"] == pytest.approx(names["x"] + names["width"], abs=3)
+    assert day["width"] > 1000
+
+    page.get_by_role("button", name="Show all").click()
+    load = loaded[0][1]["load"]
+    page.fill("[name=load]", load.lower())
+    assert trucks_shown(page) == {plate for plate, leg in loaded if leg["load"] == load}
+
+
+def test_a_result_that_the_release_stored_has_its_timelines_and_sheets(page, show):
+    stored = json.loads((Path(__file__).parents[1] / "jobs/format1/answers.json").read_text())
+    show(stored["request"], stored["result"])
+    assert page.locator("[data-truck=own-1] path.loaded").get_attribute("d") == "M4 0H5v12H4z"
+    page.select_option("[name=truck]", "own-1")
+    assert page.locator("#sheet tbody .empty td").all_inner_texts()[1:] == [
+        "Empty\nto fetch L3",
+        "Chittoor\nperiod 1",
+        "Ananthapur\nperiod 2",
+        "1 period",
+    ]
 
 
 def test_a_large_fleet_has_a_row_for_each_truck_and_fits_the_window(page, show):
     instance = generate("M3", loads=60)
     show(instance, dvap.solve(instance))
     assert len(trucks_shown(page)) == 130
-    assert page.locator("#diagram .name").count() == 53
+    assert page.locator("#diagram [data-terminal]").count() == 53
     for width in (1400, 400):
         page.set_viewport_size({"width": width, "height": 800})
         assert page.evaluate("document.documentElement.scrollWidth") <= width
@@ -131,20 +144,26 @@ def test_users_text_stays_text(page, show):
     instance = {
         "model": "M4",
         "horizon": {"periods": 2},
-        "terminals": [{"id": text}, {"id": "<b>", "name": text + "!"}],
+        "terminals": [
+            {"id": text, "lat": 1, "lon": 1},
+            {"id": "<b>", "name": f"</script><!--{text}", "lat": 2, "lon": 2},
+        ],
         "travel_periods": 1,
         "groups": [{"id": text, "profit": 2, "empty_cost": 1, "hire_cost": 1}],
         "vehicles": [{"id": text, "group": text, "terminal": text, "period": 1}],
         "loads": [{"id": text, "from": text, "to": "<b>", "period": 1, "count": 3}],
     }
     show(instance, dvap.solve(instance), {"id": text, "state": "failed", "error": text})
-    assert page.locator("script").count() == 1
+    assert page.locator("script").count() == 2  # the plan's data, and the page's own
     assert page.locator("img").count() == 0
     assert text in page.inner_text("#unserved")
     page.select_option("[name=truck]", text)
     page.reload()
     assert trucks_shown(page) == {text}
     assert f"Load {text}" in page.inner_text("#sheet")
+    page.hover("#timeline .leg.loaded")
+    assert f"Load {text}" in page.inner_text("#tip")
+    assert page.locator("img").count() == 0
 
 
 def test_the_page_follows_a_job_to_its_end(page, show, week):
@@ -170,6 +189,7 @@ def test_the_page_follows_a_job_to_its_end(page, show, week):
         ({"groups/1/end_at": ["Rio"], "groups/1/allowed": False}, "2 trucks unable to get home"),
         ({"horizon": {"periods": 400, "start": "2026-03-02", "period_hours": 0.25}}, "Fri 6 Mar"),
         ({"horizon": {"periods": 6, "start": "2026-03-02T06:00Z", "period_hours": 168}}, "9 Mar"),
+        ({"options": {"flows": False}}, "Dock use"),
         ({"options": {"marginal_values": True}}, "One more truck"),
     ],
 )

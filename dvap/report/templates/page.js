@@ -1,84 +1,141 @@
-"use strict";
-const all = (selector, root = document) => [...root.querySelectorAll(selector)];
-const form = document.getElementById("filter");
+// The filter, the tips, and the reloading of a running job's page.
+const form = one("#filter");
+const PAPER_MAP = { width: 718, height: 300 }; // as print.css has it
+const MOST_TIPS = 6; // moves of one lane
+
+// The charts have an element for each truck and each leg, in the order of the plan's data.
+const drawn = all("#timeline, #diagram").flatMap((chart) =>
+  all(".truck", chart).map((element, index) => {
+    const truck = plan.trucks[index];
+    const legs = all(".leg", element);
+    legs.forEach((leg, k) => (leg.moves = [truck.legs[k]]));
+    return { element, truck, legs };
+  }),
+);
 
 function applyFilter() {
-  const chosen = Object.fromEntries(new FormData(form));
-  const { truck, group, terminal } = chosen;
-  const touches = (element) => !terminal || element.dataset.at.split(" ").includes(terminal);
-
-  for (const element of all(".truck")) {
-    const { dataset } = element;
-    const matches = (!truck || dataset.truck === truck) && (!group || dataset.group === group);
-    const legs = all("[data-at]", element);
-    for (const leg of legs) leg.classList.toggle("faint", !(matches && touches(leg)));
-    element.classList.toggle("chosen", dataset.truck === truck);
-    if (element.closest("#timeline")) {
-      element.classList.toggle("gone", !matches || Boolean(terminal && !legs.some(touches)));
-    }
+  const filter = Object.fromEntries(new FormData(form));
+  const selection = select(filter);
+  document.body.classList.toggle("driver", Boolean(selection.chosen));
+  one("output", form).value = `${selection.trucks.size} of ${plan.trucks.length} trucks`;
+  narrowCharts(selection);
+  drawSheet(selection);
+  if (map.frame) {
+    drawEmpties(selection);
+    drawMap(selection);
+    fitMap();
   }
-  for (const row of all("#docks [data-at], #unserved [data-at]")) {
-    row.classList.toggle("gone", !touches(row));
-  }
-  for (const name of all("[data-terminal]")) {
-    name.classList.toggle("chosen", name.dataset.terminal === terminal);
-  }
-  document.getElementById("diagram").classList.toggle("narrowed", Boolean(truck || terminal));
-  document.getElementById("sheet").replaceChildren(
-    ...all("#timeline .chosen:not(.gone) [data-at] title").map(({ textContent }) =>
-      Object.assign(document.createElement("li"), { textContent }),
-    ),
-  );
-  const shown = all("#timeline .truck:not(.gone)").length;
-  form.querySelector("output").value = `${shown} of ${all("#timeline .truck").length} trucks`;
+  zoomToDay(plan.days[filter.day]);
 
   // The address holds the filter, so that it survives a reload and can be sent to someone.
-  const query = new URLSearchParams(Object.entries(chosen).filter(([, value]) => value));
+  const query = new URLSearchParams(Object.entries(filter).filter(([, value]) => value));
   if (`${query}` !== location.hash.slice(1)) history.replaceState(null, "", `#${query}`);
+}
+
+function narrowCharts({ chosen, trucks, legs: fitting, unserved: left, terminal }) {
+  for (const { element, truck, legs } of drawn) {
+    element.classList.toggle("gone", !trucks.has(truck));
+    if (!trucks.has(truck)) continue;
+    for (const leg of legs) leg.classList.toggle("faint", !fitting.has(leg.moves[0]));
+  }
+  for (const load of unserved) load.row.hidden = !left.has(load);
+  for (const row of all("[data-dock]")) row.hidden = terminal && row.dataset.dock !== terminal;
+  for (const name of all(".chart [data-terminal]")) {
+    name.classList.toggle("chosen", name.dataset.terminal === terminal);
+  }
+  one("#diagram")?.classList.toggle("narrowed", Boolean(chosen || terminal));
+}
+
+// A day fills each chart, and the rest of the week is a scroll away.
+function zoomToDay(day) {
+  const longest = Math.max(...plan.days.map(([dawn, dusk]) => dusk - dawn));
+  for (const chart of all(".chart")) {
+    if (!day && !chart.classList.contains("zoomed")) continue;
+    chart.classList.toggle("zoomed", Boolean(day));
+    chart.style.setProperty("--zoom", day ? (plan.end - 1) / longest : 1);
+    chart.scrollLeft = day ? (one(".track", chart).offsetWidth * (day[0] - 1)) / (plan.end - 1) : 0;
+  }
 }
 
 function filterFromAddress() {
   const query = new URLSearchParams(location.hash.slice(1));
-  for (const select of all("select", form)) {
-    select.value = query.get(select.name) ?? "";
-    if (select.selectedIndex < 0) select.value = "";
+  for (const field of all("[name]", form)) {
+    field.value = query.get(field.name) ?? "";
+    if (field.selectedIndex < 0) field.value = "";
   }
   applyFilter();
 }
 
-if (form) {
-  form.hidden = false;
-  form.addEventListener("change", applyFilter);
-  form.querySelector("button").addEventListener("click", () => {
+function choose({ target }) {
+  for (const name of ["truck", "terminal"]) {
+    const value = target.closest(`[data-${name}]`)?.dataset[name];
+    if (value === undefined) continue;
+    form.elements[name].value = form.elements[name].value === value ? "" : value;
+    one("#tip").hidden = true;
+    applyFilter();
+    if (name === "truck" && form.elements.truck.value) one("#lead").scrollIntoView();
+  }
+}
+
+function tipFor(target) {
+  const { moves, lines } = target.closest(".stop") ?? target;
+  if (!moves) return lines;
+  if (moves.length === 1) return describe(moves[0]);
+  const listed = moves.slice(0, MOST_TIPS);
+  return [
+    lane(moves[0]),
+    ...listed.map((move) => [move.truck?.id, job(move), move.begins].filter(Boolean).join(" · ")),
+    moves.length > listed.length && `and ${moves.length - listed.length} more`,
+  ];
+}
+
+function showTip({ target, clientX, clientY }) {
+  const [tip, lines] = [one("#tip"), tipFor(target)];
+  tip.hidden = !lines;
+  if (!lines) return;
+  tip.replaceChildren(...lines.filter(Boolean).map((line) => html("p", {}, line)));
+  const { clientWidth, clientHeight } = document.documentElement;
+  const above = clientY + tip.offsetHeight + 16 > clientHeight;
+  tip.style.left = `${Math.min(clientX + 12, clientWidth - tip.offsetWidth - 4)}px`;
+  tip.style.top = `${above ? clientY - tip.offsetHeight - 8 : clientY + 16}px`;
+}
+
+if (plan) {
+  form.hidden = one("#lead").hidden = false;
+  form.addEventListener("input", applyFilter);
+  form.addEventListener("submit", (event) => event.preventDefault());
+  one("#show-all").addEventListener("click", () => {
     form.reset();
     applyFilter();
-  });
-  document.addEventListener("click", ({ target }) => {
-    for (const name of ["truck", "terminal"]) {
-      const value = target.closest(`[data-${name}]`)?.dataset[name];
-      if (value === undefined) continue;
-      form.elements[name].value = form.elements[name].value === value ? "" : value;
-      applyFilter();
-    }
   });
   for (const link of all("nav a", form)) {
     link.addEventListener("click", (event) => {
       event.preventDefault(); // the address is the filter's
-      document.querySelector(link.hash).scrollIntoView();
+      one(link.hash).scrollIntoView();
     });
   }
+  one("#sheet button").addEventListener("click", () => print());
+  document.body.addEventListener("click", choose);
+  document.body.addEventListener("pointerover", showTip);
   addEventListener("hashchange", filterFromAddress);
   filterFromAddress();
 }
 
+if (map.frame) {
+  watchMap();
+  addEventListener("beforeprint", () => fitMap(PAPER_MAP));
+  addEventListener("afterprint", () => fitMap());
+}
+
 if ("live" in document.body.dataset) {
   const reloadAfter = (seconds) => setTimeout(() => location.reload(), seconds * 1000);
-  let timer = reloadAfter(2);
+  const pace = 2 + (plan?.trucks.length ?? 0) / 50; // a large page takes longer to make
+  let timer = reloadAfter(pace);
   // A reload would close the menu that someone has just opened.
   for (const type of ["pointerdown", "keydown"]) {
     addEventListener(type, () => {
       clearTimeout(timer);
-      timer = reloadAfter(8);
+      timer = reloadAfter(pace + 6);
     });
   }
 }
