@@ -12,7 +12,7 @@ from flask import Flask, Response, g, request
 from dvap.jobs.queue import Queue
 from dvap.jobs.settings import Settings
 from dvap.jobs.store import Store
-from dvap_service import access, errors, imports, jobs, operation, pages, planning
+from dvap_service import access, errors, imports, jobs, operation, pages, planner, planning
 from dvap_service.context import Context
 
 _PROBES = ("/healthz", "/readyz", "/metrics")
@@ -31,7 +31,7 @@ def create_app(settings: Settings, alive: Callable[[], bool], waiters: int) -> F
     app.before_request(access.identify)
     app.after_request(_end)
     errors.register(app)
-    for part in (jobs, planning, imports, pages, operation):
+    for part in (jobs, planning, imports, pages, planner, operation):
         app.register_blueprint(part.routes)
     return app
 

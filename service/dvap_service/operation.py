@@ -42,15 +42,12 @@ def spec() -> Response:
 
 
 @routes.get("/docs")
-def docs() -> str:
-    return render_template("docs.html")
+def docs() -> Response:
+    """It has buttons that submit, so no other site may lay its own page over it."""
+    policy = {"Content-Security-Policy": "frame-ancestors 'self'"}
+    return Response(render_template("docs.html"), mimetype="text/html", headers=policy)
 
 
 @routes.get("/docs/<name>")
 def swagger_ui(name: str) -> Response:
     return send_from_directory(Path(flask_swagger_ui.__file__).parent / "dist", name)
-
-
-@routes.get("/")
-def home() -> Response:
-    return Response(status=302, headers={"Location": "docs"})

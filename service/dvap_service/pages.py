@@ -1,6 +1,6 @@
 """A job's plan for people: the report page, the workbook, and the legs as CSV."""
 
-from flask import Blueprint, Response, g, request
+from flask import Blueprint, Response, g
 
 from dvap.documents import read_problem
 from dvap.report import render_csv, render_report
@@ -22,12 +22,10 @@ def report(id: str) -> str:
 
 @routes.post("/report")
 def sign_in(id: str) -> Response:
-    request.max_content_length = 4096
-    key = request.form.get("key", "")
-    if access.tenant_of(key) is None:
+    if (key := access.key_of_form()) is None:
         return access.sign_in_page(failed=True)
     response = Response(status=303, headers={"Location": "report"})
-    access.start_session(response, key)
+    access.READER.start(response, key)
     return response
 
 

@@ -1,0 +1,67 @@
+// The list of jobs, and the words for one.
+
+import { handler, json } from "./api.js";
+import { byId, el, refill } from "./dom.js";
+
+const PAGE = 12;
+const STATES = { queued: "Waiting for a worker", running: "Searching", failed: "Failed" };
+const STATUSES = {
+  optimal: "Best possible plan",
+  feasible: "Valid plan",
+  infeasible: "No plan meets every rule",
+  no_solution: "No plan found",
+};
+
+let jobs = [];
+let cursor = null;
+
+export const address = (id) => `#job=${encodeURIComponent(id)}`;
+
+export function title(job) {
+  const name = job.metadata?.planner?.name;
+  if (typeof name === "string") return name;
+  return `${job.kind === "comparison" ? "Comparison" : "Plan"} ${job.id.slice(0, 8)}`;
+}
+
+export function created(job) {
+  return new Date(job.created_at).toLocaleString([], { dateStyle: "medium", timeStyle: "short" });
+}
+
+/** A job's standing, as the text and the class of a badge. */
+export function standing(job) {
+  const ended = job.state === "cancelled" ? "Stopped" : "Finished";
+  const kind = job.state in STATES ? job.state : (job.status ?? job.state);
+  return { textContent: STATES[kind] ?? STATUSES[kind] ?? ended, className: `badge ${kind}` };
+}
+
+export async function showJobs(older = false) {
+  const page = await json(`v1/jobs?limit=${PAGE}&cursor=${older ? cursor : ""}`);
+  jobs = older ? [...jobs, ...page.jobs] : page.jobs;
+  cursor = page.next_cursor;
+  draw();
+}
+
+export function noteJob(news) {
+  jobs = jobs.map((job) => (job.id === news.id ? news : job));
+  draw();
+}
+
+function draw() {
+  refill(byId("jobs"), jobs.map(entry));
+  byId("no-jobs").hidden = jobs.length > 0;
+  byId("older").hidden = !cursor;
+}
+
+function entry(job) {
+  const href = address(job.id);
+  const link = el(
+    "a",
+    { id: `job-${job.id}`, href, ariaCurrent: location.hash === href ? "page" : null },
+    el("strong", {}, title(job)),
+    el("span", standing(job)),
+    el("span", { className: "soft" }, created(job)),
+  );
+  return el("li", {}, link);
+}
+
+byId("older").onclick = handler(() => showJobs(true));

@@ -1,0 +1,142 @@
+// Sheets: has the service read them, and shows its account with the questions that it leaves.
+
+import { call } from "./api.js";
+import { readColumn, sheet } from "./columns.js";
+import { addCorrections, correct, corrections, forgetAll } from "./corrections.js";
+import { byId, counted, el, fold, list, number, select, sentence, tiles } from "./dom.js";
+
+const settings = byId("settings");
+
+/** The cost is the carrier's, and not one file's, so it stays. */
+export function forgetCorrections() {
+  const cost = settings.elements.cost_per_km.value;
+  forgetAll();
+  settings.reset();
+  settings.elements.cost_per_km.value = cost;
+}
+
+/** What `draft.js` needs of the files: the instance if they give one, and what to show. */
+export async function readSheets(files) {
+  const body = new FormData(settings);
+  addCorrections(body);
+  for (const file of files) body.append("file", file);
+  const { instance = null, reading } = await call("v1/imports", { method: "POST", body }).then(
+    (response) => response.json(),
+    (error) => ({ reading: error.problem?.reading ?? blank(error) }),
+  );
+  return { instance, overview: overview(reading), account: account(reading), reading };
+}
+
+/** A setting that was refused is shown like a fault, beside the corrections that can undo it. */
+function blank(error) {
+  if (![400, 422].includes(error.status)) throw error;
+  const lists = ["sheets", "choices", "defaults", "dropped", "towns", "warnings"];
+  return { ...Object.fromEntries(lists.map((name) => [name, []])), faults: [{ detail: error.message }] };
+}
+
+/** Marks the settings that must be given, and shows in the others what was assumed. */
+export function markSettings({ choices, defaults }) {
+  for (const field of settings.elements) {
+    field.ariaInvalid = choices.some((it) => it.option === field.name && it.taken === null);
+    field.placeholder = defaults.find((it) => it.option === field.name)?.value ?? "";
+    if (field.ariaInvalid === "true") field.closest("details")?.toggleAttribute("open", true);
+  }
+}
+
+function overview({ summary, choices, towns, faults }) {
+  const open = choices.filter((it) => it.taken === null);
+  const asked = (fault) =>
+    open.some((it) => fault.detail === it.detail || fault.detail.includes(flag(it.option))) ||
+    towns.some((town) => fault.detail.includes(town.name));
+  return [
+    summary && figures(summary),
+    note("To decide", open.map(question)),
+    note("Where are these places?", towns.map(town)),
+    flaws(faults.filter((fault) => !asked(fault)), faults.some((fault) => fault.row && !open.length)),
+  ];
+}
+
+function account({ sheets, choices, defaults, dropped, warnings }) {
+  const taken = choices.filter((it) => it.taken !== null);
+  const row = (it) => `${it.sheet}, row ${it.row}: ${it.detail}`;
+  return [
+    corrections(),
+    taken.length > 0 && el("div", { className: "note calm" }, el("h3", {}, "Is this right?"), taken.map(question)),
+    sheets.map((it, k) => sheet(it, k, it.kind === "loads")),
+    fold("assumed", "What was assumed", defaults.map((it) => plain(it.detail))),
+    fold("dropped", "Rows left out", dropped.map(row)),
+    fold("warnings", "Warnings", warnings.map(plain)),
+  ];
+}
+
+function figures({ loads, trucks, places, history, start, end }) {
+  return tiles([
+    ["Loads", number(loads)],
+    ["Trucks", trucks ? number(trucks) : "as needed"],
+    ["Places", number(places)],
+    ["Past loads", history ? number(history) : null],
+    ["From", day(start)],
+    ["Until", day(end)],
+  ]);
+}
+
+/** As the sheet's own clocks have it, wherever this browser is. */
+function day(time) {
+  const format = { weekday: "short", day: "numeric", month: "short", year: "numeric", timeZone: "UTC" };
+  return time && new Date(time.slice(0, 10)).toLocaleDateString("en-GB", format);
+}
+
+const flag = (option) => `--${option.replaceAll("_", "-")}`;
+
+/** Without the closing advice on flags, for which this page has its fields. */
+const plain = (detail) => sentence(detail.replace(/; [^;]*--[a-z][^;]*$/, ""));
+
+const note = (title, questions) =>
+  questions.length > 0 && el("div", { className: "note" }, el("h3", {}, title), el("div", { className: "questions" }, questions));
+
+function question({ option, detail, values, taken }) {
+  const field = settings.elements[option];
+  if (field) {
+    const name = field.labels[0].firstChild.textContent.trim();
+    return el("p", {}, `${plain(detail)}. Set `, el("strong", {}, name), " below.");
+  }
+  const split = (value) => value.split(/=(.*)/s);
+  const onchange = ({ target: { value } }) =>
+    option === "column" ? readColumn(...split(value)) : correct(option, null, value, value);
+  const choices = values.map((value) => [value, split(value)[1] ?? value]);
+  if (taken === null) choices.unshift(["", "Choose…"]);
+  const menu = select({ id: `choice-${values[0]}`, onchange }, choices, taken);
+  return el("label", { className: "question" }, plain(detail), menu);
+}
+
+/** A candidate is one click, and any other place can be typed. */
+function town({ name, problem, rows, candidates }) {
+  const settle = (value, label) => value.trim() && correct("place", name, value, `${name} is ${label}`);
+  const menu = select(
+    {
+      id: `candidates-${name}`,
+      ariaLabel: `Candidates for ${name}`,
+      onchange: ({ target }) => settle(target.value, target.selectedOptions[0].text),
+    },
+    [["", "Choose…"], ...candidates.map(({ value, label }) => [value, label])],
+  );
+  const typed = el("input", {
+    id: `town-${name}`,
+    ariaLabel: `Town and state, or latitude and longitude, of ${name}`,
+    placeholder: "Town, state or lat, lon",
+    onchange: ({ target }) => settle(target.value, target.value),
+  });
+  const cause = `${problem === "ambiguous" ? "several towns fit" : "not known"}, ${counted(rows, "row")}`;
+  const label = el("span", {}, el("strong", {}, name), " ", el("span", { className: "soft" }, cause));
+  return el("div", { className: "question town" }, label, candidates.length ? menu : el("span"), typed);
+}
+
+function flaws(faults, ofRows) {
+  const where = ({ sheet, row, column }) => [sheet, row && `row ${row}`, column && `column ${column}`].filter(Boolean).join(", ");
+  const line = (fault) => [where(fault) && el("strong", {}, `${where(fault)}: `), plain(fault.detail)];
+  const onclick = () => correct("skip_bad_rows", null, "true", "Rows with faults are left out");
+  return [
+    faults.length > 0 && el("div", { className: "note bad" }, el("h3", {}, "Faults"), list(faults.map(line))),
+    ofRows && el("p", {}, el("button", { id: "skip", onclick }, "Go on without these rows")),
+  ];
+}
