@@ -8,6 +8,9 @@ info:
     A body may be gzipped, and in any declared charset. Spellings that have one meaning, such as `"3"`
     for 3 or `m1` for `M1`, are accepted beside those given here. Answers may gain fields.
 
+
+    A change that another site has a browser ask for, without a key, is refused with 403.
+
     '
   license:
     name: MIT

@@ -19,7 +19,7 @@ _FOR_READERS = ("pages.report", "pages.legs", "pages.workbook")
 
 @dataclass(frozen=True)
 class Session:
-    """A cookie that is signed with a key and does not hold it. It ends when the key is withdrawn."""
+    """A cookie, signed with a key that it does not hold. It ends when the key is withdrawn."""
 
     cookie: str
     path: str

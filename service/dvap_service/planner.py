@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from flask import Blueprint, Response, abort, render_template, request, send_from_directory
+from flask import Blueprint, Response, abort, render_template, send_from_directory
 
 from dvap.documents.limits import limit
 from dvap.problem import Options
@@ -39,7 +39,9 @@ def home() -> Response:
 
 @routes.get("/planner/<name>")
 def asset(name: str) -> Response:
-    return send_from_directory(Path(__file__).parent / "static", name, mimetype=_TYPES.get(Path(name).suffix))
+    return send_from_directory(
+        Path(__file__).parent / "static", name, mimetype=_TYPES.get(Path(name).suffix)
+    )
 
 
 @routes.post("/session")

@@ -58,6 +58,7 @@ def test_the_report_follows_a_running_job_to_its_end(page, caller):
 
 def test_swagger_ui_shows_the_spec_with_no_cdn(page):
     page.goto("/")
+    page.get_by_role("link", name="API").click()
     page.get_by_text("Submit an instance", exact=True).click()
     expect(page.locator(".opblock-body")).to_contain_text("CTE-1001", timeout=30_000)
     assert page.locator(".errors-wrapper").count() == 0

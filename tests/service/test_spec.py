@@ -60,7 +60,8 @@ def test_it_lists_every_route():
         for method in rule.methods - {"HEAD", "OPTIONS"}
     }
     listed = {(method, path) for path, item in SPEC["paths"].items() for method in item}
-    assert routed == listed | {("get", "/"), ("get", "/docs/{name}")}
+    of_pages = {("get", "/"), ("get", "/docs/{name}"), ("get", "/planner/{name}")}
+    assert routed == listed | of_pages | {("post", "/session"), ("delete", "/session")}
 
 
 def test_the_clients_job_type_has_the_specs_fields():

@@ -2,32 +2,21 @@
 
 import signal
 import subprocess
+from contextlib import ExitStack
 
 import psutil
 import pytest
 
-from harness.cluster import DVAP, Caller, Process, environment, free_port, until
-from tests.support.service import gone, hard, murty, planned
+from harness.cluster import DVAP, environment, until
+from tests.support.service import gone, hard, murty, planned, serving
 
 
 @pytest.fixture
 def serve(tmp_path):
-    started = []
-
-    def start(*flags, **settings):
-        port = free_port()
-        # A path with a space, and too long for a unix socket.
-        data = tmp_path / "data dir" / ("x" * 60)
-        command = [*DVAP, "serve", "--port", port, "--data-dir", data, "--workers", 1, *flags]
-        server = Process(command, tmp_path / f"{port}.log", environment(**settings), tmp_path)
-        started.append(server)
-        until(lambda: "Ctrl-C" in server.log.read_text() or server.popen.poll() is not None, 180)
-        return server, Caller(f"http://127.0.0.1:{port}")
-
-    yield start
-    for server in started:
-        server.popen.terminate()
-        server.popen.wait()
+    with ExitStack() as started:
+        yield lambda *flags, **settings: started.enter_context(
+            serving(tmp_path, *flags, **settings)
+        )
 
 
 def parts(server):

@@ -3,6 +3,7 @@
 import json
 import os
 import signal
+from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 
@@ -11,7 +12,7 @@ import psutil
 from dvap.jobs.job import Order, Task, pack
 from dvap.problem import Options
 from dvap.samples.generate import generate
-from harness.cluster import until
+from harness.cluster import DVAP, Caller, Process, environment, free_port, until
 
 ROOT = Path(__file__).parents[2]
 KEYS = {"acme": "key-of-acme", "other": "key-of-other"}
@@ -30,6 +31,22 @@ def _hard():
 def hard(time_limit_s=120, **extra):
     """An instance that has a plan soon, and takes far longer than any test to prove."""
     return _hard() | {"options": {"gap": 0, "time_limit_s": time_limit_s}} | extra
+
+
+@contextmanager
+def serving(directory, *flags, **settings):
+    """`dvap serve` with one worker, once it is ready or has given up, and a caller of it."""
+    port = free_port()
+    # A path with a space, and too long for a unix socket.
+    data = directory / "data dir" / ("x" * 60)
+    command = [*DVAP, "serve", "--port", port, "--data-dir", data, "--workers", 1, *flags]
+    server = Process(command, directory / f"{port}.log", environment(**settings), directory)
+    try:
+        until(lambda: "Ctrl-C" in server.log.read_text() or server.popen.poll() is not None, 180)
+        yield server, Caller(f"http://127.0.0.1:{port}")
+    finally:
+        server.popen.terminate()
+        server.popen.wait()
 
 
 def order(*names, **more):

@@ -19,6 +19,8 @@ webhook, and get a plan with a proved bound.
 
 A body may be gzipped, and in any declared charset. Spellings that have one meaning, such as `"3"` \
 for 3 or `m1` for `M1`, are accepted beside those given here. Answers may gain fields.
+
+A change that another site has a browser ask for, without a key, is refused with 403.
 """
 _TAGS = {
     "Jobs": ("Solve an instance.", routes.jobs),

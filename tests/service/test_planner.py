@@ -1,0 +1,217 @@
+"""The planner's page, in real Chromium against a real `dvap serve`."""
+
+import gzip
+import json
+from functools import partial
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+from threading import Thread
+
+import openpyxl
+import pytest
+from playwright.sync_api import expect
+
+from harness.cluster import Caller
+from tests.support.browser import browser, page  # noqa: F401
+from tests.support.service import KEYS, hard, murty, problem, serving
+
+SOLVED_MS = 120_000
+
+
+@pytest.fixture(scope="module")
+def local(tmp_path_factory):
+    """A caller of a service without keys."""
+    with serving(tmp_path_factory.mktemp("planner")) as (_, caller):
+        yield caller
+
+
+@pytest.fixture
+def tab(page):  # noqa: F811
+    return page
+
+
+@pytest.fixture
+def desk(tab, local):
+    tab.goto(local.url)
+    return tab
+
+
+@pytest.fixture
+def other_site(tmp_path):
+    """The port of a site on this machine, which serves `tmp_path`."""
+    handler = partial(SimpleHTTPRequestHandler, directory=tmp_path)
+    with ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
+        Thread(target=server.serve_forever, args=[0.01]).start()
+        yield server.server_port
+        server.shutdown()
+
+
+def choose(tab, name, content):
+    if isinstance(content, dict):
+        content = json.dumps(content)
+    buffer = content.encode() if isinstance(content, str) else content
+    tab.get_by_label("Drop a file").set_input_files(
+        {"name": name, "mimeType": "", "buffer": buffer}
+    )
+
+
+def figure(tab, name):
+    return tab.locator(f".tiles div:visible:has(dt:text-is('{name}')) dd")
+
+
+def press(tab, name):
+    tab.get_by_role("button", name=name).press("Enter")
+
+
+def plan(tab):
+    press(tab, "Make the plan")
+    expect(tab.locator("#state")).to_have_text("Best possible plan", timeout=SOLVED_MS)
+    return tab.url.partition("#job=")[2]
+
+
+def sign_in(tab, key):
+    tab.get_by_label("API key").fill(key)
+    tab.keyboard.press("Enter")
+
+
+def test_an_instance_becomes_a_plan_with_its_files_and_can_be_opened_later(desk, local, tmp_path):
+    name = "<img src=x onerror=alert(1)>.json"
+    choose(desk, name, murty(metadata={"week": 10}))
+    expect(figure(desk, "Loads")).to_have_text("4")
+    job_id = plan(desk)
+    expect(figure(desk, "Net profit")).to_have_text("4.4")
+    assert local.job(job_id)["metadata"]["week"] == 10
+
+    with desk.expect_download() as download:
+        desk.get_by_role("link", name="Download the workbook").click()
+    download.value.save_as(path := tmp_path / download.value.suggested_filename)
+    assert openpyxl.load_workbook(path)["Loads"]["A2"].value == "L1"
+    with desk.expect_popup() as report:
+        desk.get_by_role("link", name="Open the report").click()
+    expect(report.value.locator("#status")).to_contain_text("Optimal")
+
+    desk.goto(local.url)
+    desk.get_by_role("link", name=name).press("Enter")
+    expect(desk.get_by_role("heading", name=name)).to_be_focused()
+    expect(figure(desk, "Loads carried")).to_have_text("2 of 4")
+
+
+def test_a_search_shows_its_progress_and_stops_early_with_its_plan(desk):
+    choose(desk, "hard.json", hard())
+    desk.get_by_label("Search for up to").select_option("5 minutes")
+    press(desk, "Make the plan")
+    expect(figure(desk, "Best so far")).to_contain_text(",", timeout=SOLVED_MS)
+    expect(figure(desk, "Time")).to_contain_text("s of 300")
+    press(desk, "Stop, and keep this plan")
+    expect(desk.locator("#figures")).to_contain_text("stopped early", timeout=SOLVED_MS)
+    expect(desk.get_by_role("link", name="Download the workbook")).to_be_visible()
+
+
+def test_a_faulty_instance_says_why_and_is_not_submitted(desk):
+    choose(desk, "week.json", murty(model="M9"))
+    expect(desk.locator("#overview")).to_contain_text("#/model")
+    expect(desk.get_by_role("button", name="Make the plan")).to_be_disabled()
+    choose(desk, "week.json", '{"model": ')
+    expect(desk.locator("#overview")).to_contain_text("Not JSON")
+
+
+@pytest.mark.parametrize("pack", [bytes, gzip.compress])
+def test_an_id_that_a_browser_would_round_arrives_whole(desk, local, pack):
+    instance = murty()
+    instance["loads"][0]["id"] = 2**63 + 1
+    choose(desk, "week.json", pack(json.dumps(instance).encode()))
+    assert local.result(plan(desk))["flows"]["loaded"][0]["load"] == str(2**63 + 1)
+
+
+def test_with_keys_it_needs_a_sign_in_and_one_that_ends_loses_nothing(tab, service):
+    tab.goto(service.url)
+    expect(tab.get_by_text("Drop a file")).to_be_hidden()
+    sign_in(tab, "wrong")
+    expect(tab.get_by_role("alert")).to_have_text("That key is not valid.")
+    sign_in(tab, KEYS["acme"])
+    expect(tab.get_by_role("heading", name="Plan a week")).to_be_focused()
+    (cookie,) = tab.context.cookies()
+    assert cookie["httpOnly"]
+    assert KEYS["acme"] not in cookie["value"] + tab.url
+
+    choose(tab, "week.json", murty())
+    expect(tab.locator("#readiness")).to_have_text("Ready.")
+    tab.context.clear_cookies()
+    press(tab, "Make the plan")
+    sign_in(tab, KEYS["acme"])
+    job_id = plan(tab)
+    assert tab.request.get(f"{service.url}/v1/jobs/{job_id}/result.xlsx").ok
+    problem(Caller(service.url, KEYS["other"]).get(f"/v1/jobs/{job_id}"), 404)
+
+    with tab.expect_navigation():
+        press(tab, "Sign out")
+    expect(tab.get_by_label("API key")).to_be_visible()
+    assert tab.request.get(f"{service.url}/v1/jobs").status == 401
+
+
+@pytest.mark.parametrize("keys", [False, True])
+def test_another_site_cannot_post_through_the_browser_or_frame_the_page(
+    tab, local, service, caller, other_site, tmp_path, keys
+):
+    ours = caller if keys else local
+    cancel = ours.url + ours.ended(ours.submit(murty()))["links"]["cancel"]
+    (tmp_path / "index.html").write_text(
+        f'<iframe src="{ours.url}/"></iframe>'
+        f'<form method=post enctype=multipart/form-data action="{cancel}"><button>Go</button>'
+    )
+    with tab.context.browser.new_context() as context:  # in which a refused frame is no fault
+        tab = context.new_page()
+        tab.goto(ours.url)
+        if keys:
+            sign_in(tab, KEYS["acme"])
+        expect(tab.get_by_text("Drop a file")).to_be_visible()
+        # Another port of the same host gets the cookie sent, and another host does not.
+        for host, status in (("127.0.0.1", 403), ("localhost", 401 if keys else 403)):
+            tab.goto(f"http://{host}:{other_site}/")
+            assert tab.frames[1].url.startswith("chrome-error:")
+            with tab.expect_response(cancel) as answer:
+                tab.get_by_role("button").click()
+            assert answer.value.status == status
+
+
+@pytest.mark.parametrize(
+    ("headers", "status"),
+    [
+        ({}, 200),
+        ({"Sec-Fetch-Mode": "cors"}, 200),  # Node's fetch
+        ({"Host": "dvap.example"}, 200),
+        ({"Host": "localhost:80", "Origin": "http://localhost"}, 200),
+        ({"Host": "[::1]:8000", "Origin": "http://[::1]:8000"}, 200),
+        ({"Origin": "https://dvap.example", "Sec-Fetch-Site": "same-origin"}, 200),
+        ({"Origin": "http://other.example"}, 403),
+        ({"Origin": "null"}, 403),
+        (
+            {
+                "Host": "other.example",
+                "Origin": "http://other.example",
+                "Authorization": "Bearer x",
+            },
+            403,
+        ),
+    ],
+)
+def test_without_keys_a_program_and_the_own_page_may_post_and_no_other(local, headers, status):
+    assert local.post("/v1/validate", json=murty(), headers=headers).status_code == status
+
+
+def test_a_cookie_changes_nothing_without_the_pages_header_and_a_key_needs_none(service, caller):
+    own, browser_ = {"X-Requested-With": "dvap"}, Caller(service.url)
+    form = {"key": KEYS["acme"]}
+    problem(browser_.post("/session", data=form), 403)
+    assert browser_.post("/session", data=form, headers=own).status_code == 204
+    problem(browser_.post("/v1/validate", json=murty()), 403)
+    assert browser_.post("/v1/validate", json=murty(), headers=own).ok
+    assert caller.post("/v1/validate", json=murty(), headers={"Sec-Fetch-Site": "cross-site"}).ok
+
+    reader = Caller(service.url).post("/v1/jobs/x/report", data=form, allow_redirects=False)
+    renamed = {"dvap_planner": reader.cookies["dvap_session"]}
+    problem(Caller(service.url).get("/v1/jobs", cookies=renamed), 401)
+
+
+def test_a_program_is_still_sent_to_the_description_of_the_api(local):
+    response = local.get("/", allow_redirects=False)
+    assert (response.status_code, response.headers["Location"]) == (302, "docs")
