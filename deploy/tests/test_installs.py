@@ -142,7 +142,13 @@ def test_an_install_serves_the_demo_and_solves(tmp_path, prefix, source):
         caller = Caller(f"http://127.0.0.1:{port}")
         (job,) = caller.get("/v1/jobs").json()["jobs"]
         assert job["status"] == "optimal"
-        for path in (job["links"]["report"], "/docs", "/docs/swagger-ui.css", "/openapi.yaml"):
+        for path in (
+            job["links"]["report"],
+            "/docs",
+            "/docs/swagger-ui.css",
+            "/planner/main.js",
+            "/openapi.yaml",
+        ):
             assert caller.get(path).status_code == 200
     finally:
         server.signal(signal.SIGTERM)

@@ -48,7 +48,8 @@ export function sheet(it, position, open) {
   const gist = it.kind
     ? `${counted(it.rows, "row")} of ${KINDS[it.kind].toLowerCase()}, ${used.length} of ${counted(it.columns.length, "column")} read`
     : "not read";
-  const onchange = ({ target: { value } }) => correct("sheet", it.name, value, `${it.name}: ${KINDS[value].toLowerCase()}`);
+  const onchange = ({ target: { value } }) =>
+    correct("sheet", it.name, value, `${it.name}: ${KINDS[value].toLowerCase()}`);
   const kinds = select({ id: `${id}-kind`, onchange }, Object.entries(KINDS), it.kind ?? "ignore");
   const head = ["Column", "Read as", "Examples"].map((text) => el("th", { scope: "col" }, text));
   const rows = [...used, ...unused].map((column) => row(it, column, id));
@@ -58,7 +59,16 @@ export function sheet(it, position, open) {
     el("summary", { id: `${id}-heading` }, `${it.name} `, el("span", { className: "soft" }, gist)),
     el("p", { className: "row" }, el("label", {}, "This sheet holds ", kinds)),
     rows.length > 0 &&
-      el("div", { className: "scroll" }, el("table", { ariaLabel: `Columns of ${it.name}` }, el("thead", {}, el("tr", {}, head)), el("tbody", {}, rows))),
+      el(
+        "div",
+        { className: "scroll" },
+        el(
+          "table",
+          { ariaLabel: `Columns of ${it.name}` },
+          el("thead", {}, el("tr", {}, head)),
+          el("tbody", {}, rows),
+        ),
+      ),
   );
 }
 

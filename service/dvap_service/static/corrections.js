@@ -27,7 +27,12 @@ export function corrections() {
       made.delete(key);
       changed();
     };
-    return el("span", {}, `${words} `, linkButton("Undo", { ariaLabel: `Undo: ${words}`, onclick }));
+    return el(
+      "span",
+      {},
+      `${words} `,
+      linkButton("Undo", { ariaLabel: `Undo: ${words}`, onclick }),
+    );
   };
   return fold("corrections", "Your corrections", [...made].map(entry), true);
 }

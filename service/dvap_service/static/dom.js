@@ -25,7 +25,12 @@ export function refill(element, ...children) {
   again?.focus({ preventScroll: true });
 }
 
-export const list = (items) => el("ul", {}, items.map((item) => el("li", {}, item)));
+export const list = (items) =>
+  el(
+    "ul",
+    {},
+    items.map((item) => el("li", {}, item)),
+  );
 
 export function tiles(pairs) {
   const shown = pairs.filter(([, value]) => value != null);
@@ -51,7 +56,9 @@ export const linkButton = (text, properties) =>
 export const announce = (text) => fill(byId("news"), text);
 
 export const number = (value, options) => value?.toLocaleString("en", options);
-export const money = (value) => number(value, { maximumFractionDigits: Math.abs(value) < 1000 ? 2 : 0 });
-export const share = (value, digits = 1) => number(value, { style: "percent", maximumFractionDigits: digits });
+export const money = (value) =>
+  number(value, { maximumFractionDigits: Math.abs(value) < 1000 ? 2 : 0 });
+export const share = (value, digits = 1) =>
+  number(value, { style: "percent", maximumFractionDigits: digits });
 export const counted = (count, noun) => `${number(count)} ${noun}${count === 1 ? "" : "s"}`;
 export const sentence = (text) => text.charAt(0).toUpperCase() + text.slice(1);

@@ -22,7 +22,9 @@ function add(added) {
   if (!added.length) return undefined;
   const alone = (file) => isInstance(file) || file.name === EXAMPLE;
   if (added.length > 1 && added.some(isInstance)) {
-    throw new Refusal(400, { detail: "an instance as JSON is complete; give it without other files" });
+    throw new Refusal(400, {
+      detail: "an instance as JSON is complete; give it without other files",
+    });
   }
   const replaced = (file) => added.some(({ name }) => name === file.name);
   if ([...files, ...added].some(alone)) files = [];
@@ -51,7 +53,9 @@ async function readFiles(own) {
   if (!hasFiles()) return;
   byId("settings").hidden = isInstance(files[0]);
   showReadiness("Reading…", true);
-  const found = await (isInstance(files[0]) ? readInstance(files[0]) : readSheets(files)).catch(refused);
+  const found = await (isInstance(files[0]) ? readInstance(files[0]) : readSheets(files)).catch(
+    refused,
+  );
   if (own !== turn) return;
   instance = found.instance;
   if (found.reading) markSettings(found.reading);
@@ -65,7 +69,10 @@ async function readFiles(own) {
 function refused(error) {
   if (!(error instanceof Refusal)) throw error;
   const again = linkButton("Try again", { id: "again", onclick: handler(read) });
-  const cause = error.status === 0 ? "dvap does not answer, or the file has changed since you chose it" : sentence(error.message);
+  const cause =
+    error.status === 0
+      ? "dvap does not answer, or the file has changed since you chose it"
+      : sentence(error.message);
   return { instance: null, overview: el("p", { className: "note bad" }, `${cause}. `, again) };
 }
 

@@ -16,7 +16,12 @@ export async function readInstance(file) {
     instance: verdict.valid ? await parsed(file) : null,
     overview: size
       ? tiles(Object.entries(counts).map(([name, count]) => [name, number(count)]))
-      : el("div", { className: "note bad" }, el("h3", {}, "To mend in the file"), list(errors.map(where))),
+      : el(
+          "div",
+          { className: "note bad" },
+          el("h3", {}, "To mend in the file"),
+          list(errors.map(where)),
+        ),
     account: fold("warnings", "Warnings", warnings.map(where), true),
   };
 }
@@ -24,7 +29,8 @@ export async function readInstance(file) {
 /** The file itself where parsing would change it: it is in gzip or not UTF-8, or has a huge id. */
 async function parsed(file) {
   const exact = (_, value) => {
-    if (Math.abs(value) > Number.MAX_SAFE_INTEGER && typeof value === "number") throw new RangeError();
+    if (Math.abs(value) > Number.MAX_SAFE_INTEGER && typeof value === "number")
+      throw new RangeError();
     return value;
   };
   try {

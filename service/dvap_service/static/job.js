@@ -21,7 +21,7 @@ let turn = 0; // of the latest call to `follow`; earlier ones give way
 export async function follow(id) {
   const own = ++turn;
   clear();
-  for (let outage = false; id && own === turn; ) {
+  for (let outage = false; id && own === turn;) {
     const pause = new Promise((resolve) => setTimeout(resolve, POLL_MS));
     try {
       const ended = await look(id, own);
@@ -106,7 +106,11 @@ function showOutcome(job, result) {
     byId("remarks"),
     fold("stranded", "Trucks that cannot get home", stranded, true),
     fold("left", "Loads that are not carried", left, result.status === "infeasible"),
-    fold("plan-warnings", "Warnings", result.warnings.map((it) => it.detail)),
+    fold(
+      "plan-warnings",
+      "Warnings",
+      result.warnings.map((it) => it.detail),
+    ),
   );
 }
 
@@ -116,7 +120,12 @@ function figuresOf({ sense, objective, booked_objective: booked, forecast, kpis 
     [sense === "max" ? "Net profit" : "Total cost", money(objective)],
     ["If no expected load comes", forecast && money(booked)],
     ["Loads carried", of(kpis.loads_served, kpis.loads)],
-    ["Trucks used", kpis.vehicles ? of(kpis.vehicles_used, kpis.vehicles + kpis.vehicles_hired) : number(kpis.vehicles_used)],
+    [
+      "Trucks used",
+      kpis.vehicles
+        ? of(kpis.vehicles_used, kpis.vehicles + kpis.vehicles_hired)
+        : number(kpis.vehicles_used),
+    ],
     ["Driven empty", share(kpis.empty_share)],
   ];
 }
@@ -129,6 +138,7 @@ function verdict({ status, gap, unserved }) {
     return `This is the plan for the rest${without}.`;
   }
   if (gap === null) return "The plan keeps every rule. How far it is from the best is not known.";
-  const proof = gap === 0 ? "no plan is better" : `none is more than ${share(Math.max(gap, 1e-4), 2)} better`;
+  const proof =
+    gap === 0 ? "no plan is better" : `none is more than ${share(Math.max(gap, 1e-4), 2)} better`;
   return `The plan keeps every rule, and ${proof}.`;
 }

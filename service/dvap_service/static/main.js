@@ -13,7 +13,10 @@ async function showView(event) {
   byId("back").textContent = hasFiles() ? "Change something and plan again" : "Make a new plan";
   if (!id) document.title = "Plan a week · dvap";
   const shown = Promise.all([follow(id), showJobs()]);
-  if (event) byId(id ? "job" : "draft").querySelector("h1").focus();
+  if (event)
+    byId(id ? "job" : "draft")
+      .querySelector("h1")
+      .focus();
   await shown;
 }
 

@@ -31,7 +31,10 @@ export async function readSheets(files) {
 function blank(error) {
   if (![400, 422].includes(error.status)) throw error;
   const lists = ["sheets", "choices", "defaults", "dropped", "towns", "warnings"];
-  return { ...Object.fromEntries(lists.map((name) => [name, []])), faults: [{ detail: error.message }] };
+  return {
+    ...Object.fromEntries(lists.map((name) => [name, []])),
+    faults: [{ detail: error.message }],
+  };
 }
 
 /** Marks the settings that must be given, and shows in the others what was assumed. */
@@ -52,7 +55,10 @@ function overview({ summary, choices, towns, faults }) {
     summary && figures(summary),
     note("To decide", open.map(question)),
     note("Where are these places?", towns.map(town)),
-    flaws(faults.filter((fault) => !asked(fault)), faults.some((fault) => fault.row && !open.length)),
+    flaws(
+      faults.filter((fault) => !asked(fault)),
+      faults.some((fault) => fault.row && !open.length),
+    ),
   ];
 }
 
@@ -61,9 +67,14 @@ function account({ sheets, choices, defaults, dropped, warnings }) {
   const row = (it) => `${it.sheet}, row ${it.row}: ${it.detail}`;
   return [
     corrections(),
-    taken.length > 0 && el("div", { className: "note calm" }, el("h3", {}, "Is this right?"), taken.map(question)),
+    taken.length > 0 &&
+      el("div", { className: "note calm" }, el("h3", {}, "Is this right?"), taken.map(question)),
     sheets.map((it, k) => sheet(it, k, it.kind === "loads")),
-    fold("assumed", "What was assumed", defaults.map((it) => plain(it.detail))),
+    fold(
+      "assumed",
+      "What was assumed",
+      defaults.map((it) => plain(it.detail)),
+    ),
     fold("dropped", "Rows left out", dropped.map(row)),
     fold("warnings", "Warnings", warnings.map(plain)),
   ];
@@ -82,7 +93,13 @@ function figures({ loads, trucks, places, history, start, end }) {
 
 /** As the sheet's own clocks have it, wherever this browser is. */
 function day(time) {
-  const format = { weekday: "short", day: "numeric", month: "short", year: "numeric", timeZone: "UTC" };
+  const format = {
+    weekday: "short",
+    day: "numeric",
+    month: "short",
+    year: "numeric",
+    timeZone: "UTC",
+  };
   return time && new Date(time.slice(0, 10)).toLocaleDateString("en-GB", format);
 }
 
@@ -92,7 +109,13 @@ const flag = (option) => `--${option.replaceAll("_", "-")}`;
 const plain = (detail) => sentence(detail.replace(/; [^;]*--[a-z][^;]*$/, ""));
 
 const note = (title, questions) =>
-  questions.length > 0 && el("div", { className: "note" }, el("h3", {}, title), el("div", { className: "questions" }, questions));
+  questions.length > 0 &&
+  el(
+    "div",
+    { className: "note" },
+    el("h3", {}, title),
+    el("div", { className: "questions" }, questions),
+  );
 
 function question({ option, detail, values, taken }) {
   const field = settings.elements[option];
@@ -111,7 +134,8 @@ function question({ option, detail, values, taken }) {
 
 /** A candidate is one click, and any other place can be typed. */
 function town({ name, problem, rows, candidates }) {
-  const settle = (value, label) => value.trim() && correct("place", name, value, `${name} is ${label}`);
+  const settle = (value, label) =>
+    value.trim() && correct("place", name, value, `${name} is ${label}`);
   const menu = select(
     {
       id: `candidates-${name}`,
@@ -127,16 +151,33 @@ function town({ name, problem, rows, candidates }) {
     onchange: ({ target }) => settle(target.value, target.value),
   });
   const cause = `${problem === "ambiguous" ? "several towns fit" : "not known"}, ${counted(rows, "row")}`;
-  const label = el("span", {}, el("strong", {}, name), " ", el("span", { className: "soft" }, cause));
-  return el("div", { className: "question town" }, label, candidates.length ? menu : el("span"), typed);
+  const label = el(
+    "span",
+    {},
+    el("strong", {}, name),
+    " ",
+    el("span", { className: "soft" }, cause),
+  );
+  return el(
+    "div",
+    { className: "question town" },
+    label,
+    candidates.length ? menu : el("span"),
+    typed,
+  );
 }
 
 function flaws(faults, ofRows) {
-  const where = ({ sheet, row, column }) => [sheet, row && `row ${row}`, column && `column ${column}`].filter(Boolean).join(", ");
-  const line = (fault) => [where(fault) && el("strong", {}, `${where(fault)}: `), plain(fault.detail)];
+  const where = ({ sheet, row, column }) =>
+    [sheet, row && `row ${row}`, column && `column ${column}`].filter(Boolean).join(", ");
+  const line = (fault) => [
+    where(fault) && el("strong", {}, `${where(fault)}: `),
+    plain(fault.detail),
+  ];
   const onclick = () => correct("skip_bad_rows", null, "true", "Rows with faults are left out");
   return [
-    faults.length > 0 && el("div", { className: "note bad" }, el("h3", {}, "Faults"), list(faults.map(line))),
+    faults.length > 0 &&
+      el("div", { className: "note bad" }, el("h3", {}, "Faults"), list(faults.map(line))),
     ofRows && el("p", {}, el("button", { id: "skip", onclick }, "Go on without these rows")),
   ];
 }
