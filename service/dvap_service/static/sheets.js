@@ -50,7 +50,7 @@ function overview({ summary, choices, towns, faults }) {
   const open = choices.filter((it) => it.taken === null);
   const asked = (fault) =>
     open.some((it) => fault.detail === it.detail || fault.detail.includes(flag(it.option))) ||
-    towns.some((town) => fault.detail.includes(town.name));
+    (towns.length > 0 && fault.detail.endsWith(flag("place")));
   return [
     summary && figures(summary),
     note("To decide", open.map(question)),
@@ -105,8 +105,21 @@ function day(time) {
 
 const flag = (option) => `--${option.replaceAll("_", "-")}`;
 
-/** Without the closing advice on flags, for which this page has its fields. */
-const plain = (detail) => sentence(detail.replace(/; [^;]*--[a-z][^;]*$/, ""));
+const labelOf = (option) => settings.elements[option]?.labels[0].firstChild.textContent.trim();
+
+/** The import's sentences name the flags of the command, for which this page has its own fields. */
+function plain(detail) {
+  const field = (written, name) => {
+    const label = labelOf(name.replaceAll("-", "_"));
+    return label ? `“${label}”` : written;
+  };
+  return sentence(
+    detail
+      .replace(/; [^;]*--(column|sheet)[^;]*$/, "; the sheet's menus below can correct that")
+      .replace(/ Settle it with --place$|^--place: /, "")
+      .replace(/--([a-z-]+)/g, field),
+  );
+}
 
 const note = (title, questions) =>
   questions.length > 0 &&
@@ -118,10 +131,9 @@ const note = (title, questions) =>
   );
 
 function question({ option, detail, values, taken }) {
-  const field = settings.elements[option];
-  if (field) {
-    const name = field.labels[0].firstChild.textContent.trim();
-    return el("p", {}, `${plain(detail)}. Set `, el("strong", {}, name), " below.");
+  if (labelOf(option)) {
+    const hint = taken === null ? `; give ${flag(option)}` : `; ${flag(option)} corrects that`;
+    return el("p", {}, plain(detail.includes(flag(option)) ? detail : detail + hint), ".");
   }
   const split = (value) => value.split(/=(.*)/s);
   const onchange = ({ target: { value } }) =>
