@@ -15,6 +15,13 @@ from tests.support.browser import browser, page  # noqa: F401
 from tests.support.service import KEYS, hard, murty, problem, serving
 
 SOLVED_MS = 120_000
+SHEET = """\
+Load,Origin,Destination,Pickup date,<b>Agreed</b>
+A,"Houston, TX","Dalas, TX",02/03/2026 08:00,4000
+B,"Dallas, TX","Austin, TX",03/03/2026 08:00,5000
+C,"Austin, TX","Houston, TX",06/03/2026 08:00,3000
+D,"Austin, TX","Houston, TX",soon,3000
+"""
 
 
 @pytest.fixture(scope="module")
@@ -64,7 +71,7 @@ def press(tab, name):
 
 def plan(tab):
     press(tab, "Make the plan")
-    expect(tab.locator("#state")).to_have_text("Best possible plan", timeout=SOLVED_MS)
+    expect(tab.locator("#state")).to_have_text("Optimal plan", timeout=SOLVED_MS)
     return tab.url.partition("#job=")[2]
 
 
@@ -93,6 +100,54 @@ def test_an_instance_becomes_a_plan_with_its_files_and_can_be_opened_later(desk,
     desk.get_by_role("link", name=name).press("Enter")
     expect(desk.get_by_role("heading", name=name)).to_be_focused()
     expect(figure(desk, "Loads carried")).to_have_text("2 of 4")
+
+
+def test_the_example_is_planned_in_two_presses(desk):
+    press(desk, "Try the example")
+    expect(figure(desk, "Trucks")).to_have_text("12", timeout=SOLVED_MS)
+    plan(desk)
+    expect(desk.get_by_role("link", name="Example week").first).to_contain_text("Optimal plan")
+
+
+def test_a_planner_corrects_how_a_sheet_was_read_and_gets_its_plan(desk, local):
+    files = desk.evaluate_handle(
+        """text => {
+            const dropped = new DataTransfer();
+            dropped.items.add(new File([text], "week.csv"));
+            return dropped;
+        }""",
+        SHEET,
+    )
+    desk.locator("main").dispatch_event("drop", {"dataTransfer": files})
+    cost = desk.get_by_label("Cost per km")
+    expect(cost).to_have_attribute("aria-invalid", "true", timeout=SOLVED_MS)
+    cost.fill("1")
+    cost.press("Enter")
+    expect(cost).to_have_attribute("aria-invalid", "false")
+    desk.get_by_label("Order of dates").select_option("dmy")
+    desk.get_by_label("Candidates for Dalas").select_option(index=1)
+    expect(desk.locator("#corrections")).to_contain_text("Dalas, TX is Dallas, TX")
+    expect(desk.locator("#overview")).to_contain_text("row 5, column Pickup date")
+    press(desk, "Go on without these rows")
+    expect(figure(desk, "Loads")).to_have_text("3")
+    expect(figure(desk, "First day")).to_contain_text("2 Mar 2026")
+
+    menu = desk.get_by_label("Read <b>Agreed</b> as")
+    menu.press("ArrowDown")  # opens it, and chooses nothing yet
+    desk.keyboard.press("Escape")
+    expect(menu).to_have_value("")
+    menu.select_option("Price")
+    desk.get_by_label("Last day").fill("2026-03-04")
+    expect(figure(desk, "Loads")).to_have_text("2")
+    expect(figure(desk, "Last day")).to_contain_text("4 Mar 2026")
+    result = local.result(plan(desk))
+    legs = [leg for truck in result["itineraries"] for leg in truck["legs"]]
+    assert [leg["load"] for leg in legs if "load" in leg] == ["A", "B"]
+    assert result["breakdown"]["profit"] == pytest.approx(9000 - result["kpis"]["loaded_km"])
+
+    desk.get_by_role("link", name="Change something").click()
+    press(desk, "Undo: Rows with faults")
+    expect(desk.get_by_role("button", name="Make the plan")).to_be_disabled()
 
 
 def test_a_search_shows_its_progress_and_stops_early_with_its_plan(desk):

@@ -33,7 +33,8 @@ const OF_TRUCKS = {
 };
 const FIELDS = { loads: OF_LOADS, history: OF_LOADS, trucks: OF_TRUCKS };
 
-const fieldName = (kind, field) => FIELDS[kind]?.[field] ?? sentence(field.replaceAll("_", " "));
+export const fieldName = (kind, field) =>
+  FIELDS[kind]?.[field] ?? sentence(field.replaceAll("_", " "));
 
 /** `name` is as the import has it: "loads.time". An empty `header` leaves the field unread. */
 export function readColumn(name, header) {
@@ -56,7 +57,12 @@ export function sheet(it, position, open) {
   return el(
     "details",
     { id, open },
-    el("summary", { id: `${id}-heading` }, `${it.name} `, el("span", { className: "soft" }, gist)),
+    el(
+      "summary",
+      { id: `${id}-heading` },
+      `${it.name.replace(":", " › ")} `,
+      el("span", { className: "soft" }, gist),
+    ),
     el("p", { className: "row" }, el("label", {}, "This sheet holds ", kinds)),
     rows.length > 0 &&
       el(
@@ -76,9 +82,11 @@ function row({ kind, fields, columns }, { letter, header, field, samples }, shee
   const title = header || `Column ${letter}`;
   // By its header where that is enough, since another sheet of this kind may have another order.
   const unique = header && columns.filter((other) => other.header === header).length === 1;
+  let taken = field; // the menu may change again before the next reading replaces it
   const onchange = ({ target: { value } }) => {
-    if (field) forget("column", `${kind}.${field}`);
-    readColumn(`${kind}.${value || field}`, value && (unique ? header : `#${letter}`));
+    forget("column", `${kind}.${taken}`);
+    taken = value || taken;
+    readColumn(`${kind}.${taken}`, value && (unique ? header : `#${letter}`));
   };
   const choices = [["", "Not read"], ...fields.map((name) => [name, fieldName(kind, name)])];
   const properties = { id: `${sheetId}-${letter}`, ariaLabel: `Read ${title} as`, onchange };

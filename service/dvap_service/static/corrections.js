@@ -8,6 +8,7 @@ const changed = () => dispatchEvent(new Event("corrected"));
 const subject = (option, name) => `${option} ${name}`;
 
 export const forgetAll = () => made.clear();
+export const isCorrected = (option, name) => made.has(subject(option, name));
 export const forget = (option, name) => made.delete(subject(option, name));
 
 /** Gives the form's `option` the value `name=value`, or `value` where `name` is null. */

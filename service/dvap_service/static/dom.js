@@ -46,7 +46,15 @@ export function fold(id, title, items, open = false) {
 
 export function select(properties, choices, chosen) {
   const option = ([value, text]) => el("option", { value, selected: value === chosen }, text);
-  return el("select", properties, choices.map(option));
+  return el("select", { onkeydown: openFirst, ...properties }, choices.map(option));
+}
+
+/** On a closed menu, each key that passes over an option would choose it. */
+function openFirst(event) {
+  const moves = /^(Arrow|Page|Home|End|\S$)/.test(event.key);
+  if (!moves || event.altKey || event.ctrlKey || event.metaKey || !event.target.showPicker) return;
+  event.preventDefault();
+  event.target.showPicker();
 }
 
 export const linkButton = (text, properties) =>

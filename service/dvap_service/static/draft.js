@@ -63,7 +63,7 @@ async function readFiles(own) {
   refill(byId("account"), found.account);
   solve.elements.seconds.disabled = instance instanceof File;
   solve.elements.seconds.options[0].text = `${number(ownTimeLimit())} seconds`;
-  showReadiness(instance ? "Ready." : "Something above needs your attention first.", false);
+  showReadiness(instance ? "Ready." : "Step 2 needs your attention first.", false);
 }
 
 function refused(error) {
@@ -127,7 +127,8 @@ byId("example").onclick = handler(async () => {
   await add([new File([workbook], EXAMPLE)]);
 });
 byId("settings").onsubmit = (event) => event.preventDefault();
-byId("settings").onchange = handler(read);
+// While a year is being typed, it is first 2, then 20.
+byId("settings").onchange = handler(({ target }) => target.checkValidity() && read());
 addEventListener("corrected", handler(read));
 addEventListener("signed-in", handler(read));
 

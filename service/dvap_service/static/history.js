@@ -6,7 +6,7 @@ import { byId, el, refill } from "./dom.js";
 const PAGE = 12;
 const STATES = { queued: "Waiting for a worker", running: "Searching", failed: "Failed" };
 const STATUSES = {
-  optimal: "Best possible plan",
+  optimal: "Optimal plan",
   feasible: "Valid plan",
   infeasible: "No plan meets every rule",
   no_solution: "No plan found",
@@ -14,6 +14,7 @@ const STATUSES = {
 
 let jobs = [];
 let cursor = null;
+let followed = null; // the job in view, whose news is later than the list's
 
 export const address = (id) => `#job=${encodeURIComponent(id)}`;
 
@@ -31,7 +32,7 @@ export function created(job) {
 export function standing(job) {
   const ended = job.state === "cancelled" ? "Stopped" : "Finished";
   const kind = job.state in STATES ? job.state : (job.status ?? job.state);
-  return { textContent: STATES[kind] ?? STATUSES[kind] ?? ended, className: `badge ${kind}` };
+  return { words: STATES[kind] ?? STATUSES[kind] ?? ended, className: `badge ${kind}` };
 }
 
 export async function showJobs(older = false) {
@@ -42,23 +43,25 @@ export async function showJobs(older = false) {
 }
 
 export function noteJob(news) {
-  jobs = jobs.map((job) => (job.id === news.id ? news : job));
+  followed = news;
   draw();
 }
 
 function draw() {
-  refill(byId("jobs"), jobs.map(entry));
+  const current = jobs.map((job) => (job.id === followed?.id && !job.finished_at ? followed : job));
+  refill(byId("jobs"), current.map(entry));
   byId("no-jobs").hidden = jobs.length > 0;
   byId("older").hidden = !cursor;
 }
 
 function entry(job) {
   const href = address(job.id);
+  const { words, className } = standing(job);
   const link = el(
     "a",
     { id: `job-${job.id}`, href, ariaCurrent: location.hash === href ? "page" : null },
     el("strong", {}, title(job)),
-    el("span", standing(job)),
+    el("span", { className }, words),
     el("span", { className: "soft" }, created(job)),
   );
   return el("li", {}, link);

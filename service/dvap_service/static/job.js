@@ -55,13 +55,13 @@ function clear() {
 }
 
 function showJob(job) {
-  const { textContent, className } = standing(job);
+  const { words, className } = standing(job);
   noteJob(job);
   view.querySelector("section").hidden = false;
-  document.title = `${textContent} · ${title(job)} · dvap`;
+  document.title = `${words} · ${title(job)} · dvap`;
   fill(view.querySelector("h1"), title(job));
   // A screen reader would repeat it at every look.
-  if (byId("state").textContent !== textContent) byId("state").textContent = textContent;
+  if (byId("state").textContent !== words) byId("state").textContent = words;
   byId("state").className = className;
   fill(byId("when"), created(job));
   const hasPlan = Boolean(job.links.report && job.status && job.status !== "no_solution");
@@ -139,6 +139,8 @@ function verdict({ status, gap, unserved }) {
   }
   if (gap === null) return "The plan keeps every rule. How far it is from the best is not known.";
   const proof =
-    gap === 0 ? "no plan is better" : `none is more than ${share(Math.max(gap, 1e-4), 2)} better`;
+    gap === 0
+      ? "no plan is better"
+      : `none is more than ${share(Math.ceil(gap * 1e4) / 1e4, 2)} better`;
   return `The plan keeps every rule, and ${proof}.`;
 }

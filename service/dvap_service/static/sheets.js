@@ -1,10 +1,11 @@
 // Sheets: has the service read them, and shows its account with the questions that it leaves.
 
 import { call } from "./api.js";
-import { readColumn, sheet } from "./columns.js";
-import { addCorrections, correct, corrections, forgetAll } from "./corrections.js";
+import { fieldName, readColumn, sheet } from "./columns.js";
+import { addCorrections, correct, corrections, forgetAll, isCorrected } from "./corrections.js";
 import { byId, counted, el, fold, list, number, select, sentence, tiles } from "./dom.js";
 
+const FEW = 3; // so many warnings are shown unasked
 const settings = byId("settings");
 
 /** The cost is the carrier's, and not one file's, so it stays. */
@@ -51,32 +52,36 @@ function overview({ summary, choices, towns, faults }) {
   const asked = (fault) =>
     open.some((it) => fault.detail === it.detail || fault.detail.includes(flag(it.option))) ||
     (towns.length > 0 && fault.detail.endsWith(flag("place")));
+  const others = faults.filter((fault) => !asked(fault));
+  const skippable = (towns.length > 0 && faults.length > 0) || others.some((fault) => fault.column);
+  const skip = () => correct("skip_bad_rows", null, "true", "Rows with faults are left out");
   return [
     summary && figures(summary),
     note("To decide", open.map(question)),
     note("Where are these places?", towns.map(town)),
-    flaws(
-      faults.filter((fault) => !asked(fault)),
-      faults.some((fault) => fault.row && !open.length),
-    ),
+    others.length > 0 &&
+      el("div", { className: "note bad" }, el("h3", {}, "Faults"), list(others.map(flaw))),
+    skippable &&
+      !isCorrected("skip_bad_rows", null) &&
+      el("p", {}, el("button", { id: "skip", onclick: skip }, "Go on without these rows")),
   ];
 }
 
 function account({ sheets, choices, defaults, dropped, warnings }) {
   const taken = choices.filter((it) => it.taken !== null);
-  const row = (it) => `${it.sheet}, row ${it.row}: ${it.detail}`;
+  const row = (it) => `${it.sheet}, row ${it.row}: ${plain(it.detail)}`;
   return [
     corrections(),
     taken.length > 0 &&
       el("div", { className: "note calm" }, el("h3", {}, "Is this right?"), taken.map(question)),
-    sheets.map((it, k) => sheet(it, k, it.kind === "loads")),
+    fold("warnings", "Warnings", warnings.map(plain), warnings.length <= FEW),
     fold(
       "assumed",
       "What was assumed",
       defaults.map((it) => plain(it.detail)),
     ),
     fold("dropped", "Rows left out", dropped.map(row)),
-    fold("warnings", "Warnings", warnings.map(plain)),
+    sheets.map((it, k) => sheet(it, k, it.kind === "loads")),
   ];
 }
 
@@ -86,13 +91,13 @@ function figures({ loads, trucks, places, history, start, end }) {
     ["Trucks", trucks ? number(trucks) : "as needed"],
     ["Places", number(places)],
     ["Past loads", history ? number(history) : null],
-    ["From", day(start)],
-    ["Until", day(end)],
+    ["First day", day(start, 0)],
+    ["Last day", day(end, -1)], // an end at midnight belongs to the day before
   ]);
 }
 
 /** As the sheet's own clocks have it, wherever this browser is. */
-function day(time) {
+function day(time, laterMs) {
   const format = {
     weekday: "short",
     day: "numeric",
@@ -100,7 +105,10 @@ function day(time) {
     year: "numeric",
     timeZone: "UTC",
   };
-  return time && new Date(time.slice(0, 10)).toLocaleDateString("en-GB", format);
+  return new Date(Date.parse(`${time.slice(0, 16)}Z`) + laterMs).toLocaleDateString(
+    "en-GB",
+    format,
+  );
 }
 
 const flag = (option) => `--${option.replaceAll("_", "-")}`;
@@ -141,7 +149,13 @@ function question({ option, detail, values, taken }) {
   const choices = values.map((value) => [value, split(value)[1] ?? value]);
   if (taken === null) choices.unshift(["", "Choose…"]);
   const menu = select({ id: `choice-${values[0]}`, onchange }, choices, taken);
-  return el("label", { className: "question" }, plain(detail), menu);
+  const field = option === "column" && fieldName(...split(values[0])[0].split("."));
+  return el(
+    "label",
+    { className: "question" },
+    field ? `Several columns fit “${field}”` : plain(detail),
+    menu,
+  );
 }
 
 /** A candidate is one click, and any other place can be typed. */
@@ -179,17 +193,7 @@ function town({ name, problem, rows, candidates }) {
   );
 }
 
-function flaws(faults, ofRows) {
-  const where = ({ sheet, row, column }) =>
-    [sheet, row && `row ${row}`, column && `column ${column}`].filter(Boolean).join(", ");
-  const line = (fault) => [
-    where(fault) && el("strong", {}, `${where(fault)}: `),
-    plain(fault.detail),
-  ];
-  const onclick = () => correct("skip_bad_rows", null, "true", "Rows with faults are left out");
-  return [
-    faults.length > 0 &&
-      el("div", { className: "note bad" }, el("h3", {}, "Faults"), list(faults.map(line))),
-    ofRows && el("p", {}, el("button", { id: "skip", onclick }, "Go on without these rows")),
-  ];
+function flaw({ sheet, row, column, detail }) {
+  const where = [sheet, row && `row ${row}`, column && `column ${column}`].filter(Boolean);
+  return [where.length > 0 && el("strong", {}, `${where.join(", ")}: `), plain(detail)];
 }
