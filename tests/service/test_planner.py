@@ -17,7 +17,7 @@ from tests.support.service import KEYS, hard, murty, problem, serving
 SOLVED_MS = 120_000
 SHEET = """\
 Load,Origin,Destination,Pickup date,<b>Agreed</b>
-A,"Houston, TX","Dalas, TX",02/03/2026 08:00,4000
+A,"Houston, TX","Dalllas, TX",02/03/2026 08:00,4000
 B,"Dallas, TX","Austin, TX",03/03/2026 08:00,5000
 C,"Austin, TX","Houston, TX",06/03/2026 08:00,3000
 D,"Austin, TX","Houston, TX",soon,3000
@@ -125,8 +125,8 @@ def test_a_planner_corrects_how_a_sheet_was_read_and_gets_its_plan(desk, local):
     cost.press("Enter")
     expect(cost).to_have_attribute("aria-invalid", "false")
     desk.get_by_label("Order of dates").select_option("dmy")
-    desk.get_by_label("Candidates for Dalas").select_option(index=1)
-    expect(desk.locator("#corrections")).to_contain_text("Dalas, TX is Dallas, TX")
+    desk.get_by_label("Candidates for Dalllas").select_option(index=1)
+    expect(desk.locator("#corrections")).to_contain_text("Dalllas, TX is Dallas, TX")
     expect(desk.locator("#overview")).to_contain_text("row 5, column Pickup date")
     press(desk, "Go on without these rows")
     expect(figure(desk, "Loads")).to_have_text("3")
