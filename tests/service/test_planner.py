@@ -132,6 +132,8 @@ def test_a_planner_corrects_how_a_sheet_was_read_and_gets_its_plan(desk, local):
     expect(figure(desk, "Loads")).to_have_text("3")
     expect(figure(desk, "First day")).to_contain_text("2 Mar 2026")
 
+    choose(desk, "trucks.csv", 'Plate,Location\nT1,"Houston, TX"\n')
+    expect(figure(desk, "Trucks")).to_have_text("1")
     menu = desk.get_by_label("Read <b>Agreed</b> as")
     menu.press("ArrowDown")  # opens it, and chooses nothing yet
     desk.keyboard.press("Escape")
