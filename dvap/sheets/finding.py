@@ -21,6 +21,7 @@ def find_tables(
     books = [read_grids(name, body, options.encoding, reading) for name, body in files]
     grids = [grid for book in books for grid in book]
     layouts = {id(grid): _layout(grid, kinds, options) for grid in grids}
+    layouts |= {id(grid): None for book in books for grid in _beside_legs(book, kinds, options)}
     if not any(layout and layout.kind == kinds[0] for layout in layouts.values()):
         # The likeliest sheet is shown with the columns that it lacks.
         free = [g for g in grids if g.lines and not layouts[id(g)] and not _told_kind(g, options)]
@@ -60,6 +61,14 @@ def _layout(grid: Grid, kinds: Sequence[str], options: Options) -> Layout | None
     meant = [it for it in layouts if it.kind in named and len(it.taken) > 1 and it.body]
     nearly = len(layouts[0].missing) == 1 and len(layouts[0].taken) > 3
     return meant[0] if meant else layouts[0] if nearly else None
+
+
+def _beside_legs(book: list[Grid], kinds: Sequence[str], options: Options) -> list[Grid]:
+    """A plan's workbook has a sheet called Legs, and others that tell of the same moves again."""
+    others = [grid for grid in book if folded(grid.title) != "legs"]
+    if "legs" not in kinds or len(others) == len(book):
+        return []
+    return [grid for grid in others if not _told_kind(grid, options)]
 
 
 def _told_kind(grid: Grid, options: Options) -> str | None:

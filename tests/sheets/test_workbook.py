@@ -14,6 +14,8 @@ import pytest
 
 import dvap
 from dvap.documents import read_problem
+from dvap.sheets.legs import score_sheet
+from dvap.sheets.options import Options
 from dvap.sheets.workbook import book, render_workbook
 from tests.support.samples import CLOCKED, changed, example
 
@@ -42,6 +44,8 @@ WEEK = {
         {"id": "B", "from": "MEM", "to": "NYC", "time": "2026-03-02T06:00", "price": 2500},
     ],
 }
+HOPED = {"id": "C", "from": "MEM", "to": "NYC", "time": "2026-03-04T12:00", "price": 9000}
+HOPEFUL = WEEK | {"loads": [WEEK["loads"][0], HOPED | {"probability": 0.8}]}
 
 
 def content(instance, result=None):
@@ -103,8 +107,7 @@ def test_the_sheets_add_up_to_the_result(instance):
 
 
 def test_an_expected_leg_is_told_from_a_booked_one():
-    hoped = {"id": "C", "from": "MEM", "to": "NYC", "time": "2026-03-04T12:00", "price": 9000}
-    workbook = opened(WEEK | {"loads": [WEEK["loads"][0], hoped | {"probability": 0.8}]})
+    workbook = opened(HOPEFUL)
     legs = [(row["Kind"], row["Chance"]) for row in rows(workbook["Legs"])]
     assert legs == [("loaded", None), ("expected", 0.8)]
     loads = [(row["Status"], row["Profit"]) for row in rows(workbook["Loads"])]
@@ -113,6 +116,28 @@ def test_an_expected_leg_is_told_from_a_booked_one():
     marked = {f"{work} (expected, not booked)" for work in ("Load", "Drive", "Unload")}
     assert doing - {"Break", "Rest", "Wait"} == marked
     assert figures(workbook)["If no expected load comes"] == 800 - 1700
+
+
+@pytest.mark.parametrize(
+    "instance",
+    [HOPEFUL, CLOCKED, example("murty-m2"), example("brazil-week") | {"options": {"gap": 0.05}}],
+    ids=["expected", "offset", "hires", "docks"],
+)
+def test_its_legs_score_what_the_plan_does(instance):
+    result = dvap.solve(instance)
+    scored, _, _ = score_sheet(instance, ("plan.xlsx", content(instance, result)), Options())
+    assert scored["violations"] == []
+    assert (scored["objective"], scored["kpis"]) == (result["objective"], result["kpis"])
+
+
+def test_a_time_that_a_dispatcher_changes_in_the_legs_counts():
+    workbook, file = opened(WEEK), io.BytesIO()
+    workbook["Legs"]["H2"] = datetime(2026, 3, 2, 9)
+    workbook.save(file)
+    scored, places, _ = score_sheet(WEEK, ("plan.xlsx", file.getvalue()), Options())
+    (violation,) = scored["violations"]
+    assert violation["load"] == "A"
+    assert "row 2" in places[violation["pointer"]]
 
 
 def test_it_scrolls_under_its_headers_and_prints_each_driver_on_a_page():

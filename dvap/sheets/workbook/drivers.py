@@ -127,21 +127,22 @@ def _activities(truck: Json) -> list[Json]:
 
 
 def legs(plan: Plan) -> Table:
-    """`dvap score` reads this sheet, so it has the terminals' ids, and one column for a moment."""
+    """`dvap score` reads this sheet, so it has the terminals' ids, and periods beside the times."""
     columns = (
         *(Column("Truck"), Column("Group"), Column("Hired"), Column("Kind", tinted=True)),
         *(Column("Load"), Column("From"), Column("To")),
-        *(plan.when("Start"), plan.when("Arrival"), plan.when("Free")),
+        *(Column(f"{name} time", "time", optional=True) for name in ("Start", "Arrival")),
         *(Column("km", "whole", optional=True), Column("Chance", "share", optional=True)),
-        *(Column("Start zone", optional=True), Column("Arrival zone", optional=True)),
+        *(Column("Start period", "whole"), Column("Arrival period", "whole")),
     )
     rows = [
         Row(
             (
                 *(truck["vehicle"], truck["group"], yes_or_no(truck["hired"]), leg["kind"]),
-                *(leg.get("load"), leg["from"], leg["to"], start(leg), arrival(leg), free(leg)),
+                *(leg.get("load"), leg["from"], leg["to"]),
+                *((start(leg), arrival(leg)) if plan.problem.clock else (None, None)),
                 *(plan.km(leg["from"], leg["to"]), leg.get("probability")),
-                *(zone(start(leg)), zone(arrival(leg))),
+                *(leg["period"], leg["arrival"]),
             ),
             leg["kind"],
         )
