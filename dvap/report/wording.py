@@ -148,7 +148,7 @@ def outlook(result: Json) -> list[tuple[str, str, str]]:
     if "forecast" not in result:
         return []
     legs = counted(result["forecast"]["expected_legs"], "expected leg")
-    return [("Booked loads only", amount(result["booked_objective"]), f"with {legs} empty")]
+    return [("If none comes", amount(result["booked_objective"]), f"with {legs} driven empty")]
 
 
 def reasons(result: Json) -> list[tuple[str, int]]:

@@ -92,7 +92,7 @@ def test_a_drivers_week_is_in_local_times_with_its_pauses_and_its_end(page, show
         page.locator(f"#sheet .{kind} td").all_inner_texts() for kind in ("empty", "loaded")
     )
     assert empty[:3] == ["1", "Empty\nto fetch A", "Joliet\nMon 2 Mar 06:00"]
-    # 17 hours of driving, 1 of loading, a break and a rest from 06:00, and an hour to the west.
+    # From 06:00: 17 hours of driving, 1 of loading, a break and a rest, less an hour of zone.
     assert loaded[:4] == [
         "2",
         "Load A",
@@ -124,7 +124,7 @@ def test_expected_legs_and_money_are_told_from_booked_ones(page, show):
     instance = changed({"loads/0/probability": 0.8}, LONG_HAUL)
     show(instance, dvap.solve(instance))
     assert page.inner_text("#objective b") == "1,480"
-    assert page.inner_text(".figures section:has-text('Booked loads only') b") == "-200"
+    assert page.inner_text(".figures section:has-text('If none comes') b") == "-200"
     assert "for an expected load, 80% likely" in page.inner_text("#empties")
     for picture in ("#lanes", "#timeline svg"):
         assert page.locator(f"{picture} .expected").count() == 1

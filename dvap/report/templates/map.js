@@ -2,7 +2,7 @@
 const map = { frame: one("#map svg"), width: 0, height: 0, x: 0, y: 0, scale: 1, lanes: [] };
 const LAYERS = ["unserved", "loaded", "expected", "empty"]; // the lowest first
 const BEND = 0.09; // of a lane's length, to its right, so that the two directions lie apart
-const MARGIN = 46; // pixels around what is shown
+const MARGIN = 34; // pixels around what is shown
 const LEAST_SPAN = 240; // of the plane's units, when a short route fills the map
 const SCALES = [0.04, 40];
 const pointOf = (terminal) => plan.places[terminal].point;
@@ -73,9 +73,10 @@ function fitMap(size = map.frame.getBoundingClientRect()) {
     return { middle: (low + high) / 2, span: Math.max(high - low, LEAST_SPAN) };
   });
   const room = (length) => Math.max(length - 2 * MARGIN, length / 2);
-  map.scale = Math.min(room(map.width) / across.span, room(map.height) / down.span);
+  const legend = one("#layers").offsetHeight;
+  map.scale = Math.min(room(map.width - MARGIN) / across.span, room(map.height - legend) / down.span);
   map.x = map.width / 2 - across.middle * map.scale;
-  map.y = map.height / 2 - down.middle * map.scale;
+  map.y = (map.height + legend) / 2 - down.middle * map.scale;
   showView();
 }
 
@@ -106,7 +107,6 @@ function watchMap() {
   for (const button of all("#zoom button")) {
     button.addEventListener("click", () => (button.value ? zoomMap(button.value) : fitMap()));
   }
-  frame.addEventListener("dblclick", (event) => zoomMap(2, ...inFrame(event)));
   frame.addEventListener("wheel", (event) => {
     if (!event.ctrlKey && !event.metaKey) return; // a plain wheel scrolls the page
     event.preventDefault();

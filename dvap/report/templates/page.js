@@ -1,6 +1,5 @@
 // The filter, the tips, and the reloading of a running job's page.
 const form = one("#filter");
-const PAPER_MAP = { width: 718, height: 300 }; // as print.css has it
 const MOST_TIPS = 6; // moves of one lane
 
 // The charts have an element for each truck and each leg, in the order of the plan's data.
@@ -123,7 +122,7 @@ if (plan) {
 
 if (map.frame) {
   watchMap();
-  addEventListener("beforeprint", () => fitMap(PAPER_MAP));
+  addEventListener("beforeprint", () => paperMap.height && fitMap(paperMap));
   addEventListener("afterprint", () => fitMap());
 }
 

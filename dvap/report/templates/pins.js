@@ -11,6 +11,8 @@ const ASIDE = [0, -1, 1, -2, 2]
 
 const overlap = (a, b) =>
   Math.abs(a.x - b.x) < a.half + b.half && Math.abs(a.y - b.y) < a.radius + b.radius;
+const inside = ({ x, y, half, radius }) =>
+  x > half && x < map.width - half && y > radius && y < map.height - radius;
 
 function drawPins() {
   const { chosen } = map.selection;
@@ -70,7 +72,8 @@ function stopsOf(truck) {
       const [x, y] = [at[0] + right * (half + STOP_RADIUS), at[1] + down * 2.2 * STOP_RADIUS];
       return { at, x, y, half, radius: STOP_RADIUS, text, name: nameOf(place) };
     });
-    pins.push(spots.find((spot) => !pins.some((it) => overlap(it, spot))) ?? spots[0]);
+    const isFree = (spot) => inside(spot) && !pins.some((it) => overlap(it, spot));
+    pins.push((inside(spots[0]) && spots.find(isFree)) || spots[0]);
   }
   return pins;
 }
@@ -85,8 +88,6 @@ function stopMark({ x, y, radius, half, text, name }) {
 
 // The first pins are named first, each on the first side where it covers no name or large pin.
 function namesBeside(pins) {
-  const inside = ({ x, y, half, radius }) =>
-    x > half && x < map.width - half && y > radius && y < map.height - radius;
   const most = Math.min(MOST_NAMES, map.width / 25);
   const taken = pins.slice(0, most);
   const names = [];

@@ -1,5 +1,8 @@
 // Beside the map: the chosen driver's week, or else the fleet's longest empty moves.
 const MOST_EMPTIES = 30;
+// In pixels, within the margins of both A4 and US Letter. The table and the map share `room`.
+const PAPER = { room: 780, line: 11.5, map: 340, leastMap: 150, overview: 420 };
+const paperMap = { width: 718, height: 0 };
 const twoLines = (first, second) => html("td", {}, first, second && html("small", {}, second));
 
 function drawSheet({ chosen, legs }) {
@@ -17,10 +20,18 @@ function drawSheet({ chosen, legs }) {
     return html("tr", { class: kind }, ...cells, withPauses && pauses);
   });
   one("tbody", sheet).replaceChildren(...rows);
+  shareThePaper(chosen);
+}
 
-  // On paper the letters shrink until this many lines fit.
-  const lines = (leg) => Math.max(isMove(leg) ? 2 : 1, leg.pauses?.length ?? 0) + 0.5;
-  sheet.style.setProperty("--lines", chosen?.legs.reduce((sum, leg) => sum + lines(leg), 2) ?? 1);
+// A driver's week is one page. As it grows the map gives way, and then the letters shrink.
+function shareThePaper(chosen) {
+  const linesOf = (leg) => Math.max(isMove(leg) ? 2 : 1, leg.pauses?.length ?? 0) + 0.5;
+  const lines = chosen?.legs.reduce((sum, leg) => sum + linesOf(leg), 2) ?? 0;
+  const left = Math.min(PAPER.room - lines * PAPER.line, chosen ? PAPER.map : PAPER.overview);
+  paperMap.height = map.frame && left >= PAPER.leastMap ? Math.floor(left) : 0;
+  const { style } = one("#lead");
+  style.setProperty("--paper-map", `${paperMap.height}px`);
+  style.setProperty("--paper-line", `${(PAPER.room - paperMap.height) / Math.max(lines, 1)}px`);
 }
 
 function moveCells(leg) {
@@ -54,7 +65,7 @@ function drawEmpties({ chosen, legs }) {
       { type: "button", "data-truck": leg.truck.id },
       html("b", {}, distance(leg) || leg.length),
       html("span", {}, lane(leg)),
-      html("small", {}, [leg.truck.id, leg.begins, leg.note].filter(Boolean).join(" · ")),
+      html("small", {}, `${leg.truck.id} · ${leg.begins}`, leg.note && html("i", {}, leg.note)),
     ),
   );
   if (!items.length) items.push("None.");
