@@ -65,10 +65,13 @@ class Axis:
         if self._clock is None:
             return f"Periods 1 to {self.horizon_end - 1}"
         end = self._clock.local(self.horizon_end - 1)
-        return f"{self.when(1)} to {self.when(self.horizon_end)}, {end.year} {_zone(end)}".rstrip()
+        return f"{self.when(1)} to {self.when(self.horizon_end)}, {end.year} {self.zone()}".rstrip()
 
     def zone(self) -> str:
-        return "Period" if self._clock is None else _zone(self._clock.local(0))
+        """Both names, where the clocks change within the plan."""
+        if self._clock is None:
+            return "Period"
+        return "/".join(dict.fromkeys(_zone(self._clock.local(t)) for t in (0, self.end - 1)))
 
     def days(self) -> list[Mark]:
         """The calendar's days, where periods are shorter than those and there are not too many."""

@@ -118,6 +118,7 @@ def test_days_begin_at_midnight_when_the_clocks_change(page, show):
     instance = changed(days, LONG_HAUL)
     show(instance, dvap.solve(instance))
     assert [(dusk - dawn) / 4 for dawn, dusk in page.evaluate("plan.days")] == [24, 23, 24]
+    assert "Tue 10 Mar 00:00, 2026 CST/CDT" in page.inner_text("header")
 
 
 def test_expected_legs_and_money_are_told_from_booked_ones(page, show):
