@@ -20,6 +20,9 @@ from dvap import InvalidInstance
 from dvap.documents import decode, read_problem
 from dvap.documents.writer import write_warnings
 from dvap.jobs.job import pack, unpack
+from dvap.sheets.importing import import_sheets
+from dvap.sheets.reading import Refused
+from dvap.sheets.telling import tell
 from harness.fuzz_inputs import (
     CHARSETS,
     ENCODINGS,
@@ -33,6 +36,7 @@ from harness.fuzz_inputs import (
     any_time,
     any_value,
 )
+from harness.fuzz_sheets import any_sheets
 
 _LONGEST_DETAIL = 400
 
@@ -173,9 +177,29 @@ def _bytes(rng):
     return body, rng.choice(CHARSETS) if rng.random() < 0.3 else None
 
 
+def _sheets(rng):
+    files, options = any_sheets(rng)
+    return [
+        (name, damaged(rng, body) if rng.random() < 0.2 else body) for name, body in files
+    ], options
+
+
+def _imported(given):
+    """What a user is shown of the reading must be printable too."""
+    try:
+        instance, reading = import_sheets(*given)
+    except Refused as refusal:
+        tell(refusal.reading).encode()
+        raise
+    tell(reading).encode()
+    json.dumps([instance, reading.document()], allow_nan=False)
+    return instance
+
+
 READERS = {
     "decoding": Reader(_bytes, lambda given: decode(*given)),
     "times": Reader(_times),
     "lane-tables": Reader(_with(LANE_TABLES, any_lane_table)),
     "instances": Reader(_mutated),
+    "sheets": Reader(_sheets, _imported),
 }

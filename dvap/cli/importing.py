@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from dvap.sheets.reading import Reading
 
 Command = TypeVar("Command", bound=Callable[..., Any])
+_SWITCH: dict[str, Any] = {"is_flag": True}
 
 
 def sheet_flags(command: Command) -> Command:
@@ -24,9 +25,6 @@ def sheet_flags(command: Command) -> Command:
         declare = click.option(flag(name), help=option.help, **(form if option.form else _SWITCH))
         command = declare(command)
     return command
-
-
-_SWITCH: dict[str, Any] = {"is_flag": True}
 
 
 def options_from(flags: dict[str, Any]) -> Options:

@@ -25,6 +25,7 @@ DEFAULTS = {
     "legs": 500_000,  # of a plan to score, or to re-plan
     "scenarios": 50,  # of one comparison
     "sheet_cells": 3_000_000,  # of one file, from each sheet's first filled row to its last cell
+    "sheet_rows": 100_000,  # that are not empty, in all the files of an import
     "sheet_mb": 1024,  # of a workbook, unpacked; also the memory in which it is parsed
     "sheet_s": 30,  # in which it is parsed
     # The solver's arrays, which a body of a few kilobytes can make huge.

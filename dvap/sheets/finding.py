@@ -3,22 +3,22 @@
 from collections.abc import Iterable, Iterator, Sequence
 
 from dvap.documents.faults import shown, unknown
-from dvap.sheets import vocabulary
+from dvap.sheets import moments, vocabulary
 from dvap.sheets.columns import Layout, best_layout, told_columns
-from dvap.sheets.grids import Grid, read_grids
+from dvap.sheets.grids import File, Grid, read_books
 from dvap.sheets.options import Options
 from dvap.sheets.reading import Flaw, Reading, Sheet
 from dvap.sheets.tables import Table
 from dvap.sheets.words import folded, words
 
-File = tuple[str, bytes]  # its name and its content
+_TELLING_COLUMNS = 4  # of loads, by which a sheet is known although it lacks a needed one
 
 
 def find_tables(
     files: Iterable[File], kinds: Sequence[str], options: Options, reading: Reading
 ) -> list[Table]:
     """The sheets of these `kinds`. There must be one of the first kind."""
-    books = [read_grids(name, body, options.encoding, reading) for name, body in files]
+    books = read_books(files, options.encoding, reading)
     grids = [grid for book in books for grid in book]
     layouts = {id(grid): _layout(grid, kinds, options) for grid in grids}
     layouts |= {id(grid): None for book in books for grid in _beside_legs(book, kinds, options)}
@@ -51,16 +51,18 @@ def _layout(grid: Grid, kinds: Sequence[str], options: Options) -> Layout | None
     title = set(words(grid.title))
     named = [kind for kind in kinds if title.intersection(vocabulary.TITLES.get(kind, ()))]
     layouts = [best_layout(grid, k, options) for k in kinds if k != "history" or k in named]
-    whole = [layout for layout in layouts if not layout.missing]
-    # Loads are the first kind, and hold most of what the others need.
-    trips = [layout for layout in whole if layout.kind in ("history", kinds[0])]
-    best = max(trips or whole, key=lambda it: (it.kind in named, len(it.taken)), default=None)
-    if best and (trips or best.kind in named or len(best.taken) >= len(layouts[0].taken)):
-        return best
-    # One that is named for a kind, or has most of the loads' columns, must not be passed over.
+    main = layouts[0]
+    whole = [it for it in layouts if not it.missing]
+    if titled := [it for it in whole if it.kind in named]:
+        return max(titled, key=lambda it: (it.kind == "history", it is main))
+    if not main.missing:
+        return main
+    if fitting := [it for it in whole if len(it.taken) >= len(main.taken)]:
+        return max(fitting, key=lambda it: len(it.taken))
+    # One that lacks a column is refused, since leaving it out could pass unnoticed.
     meant = [it for it in layouts if it.kind in named and len(it.taken) > 1 and it.body]
-    nearly = len(layouts[0].missing) == 1 and len(layouts[0].taken) > 3
-    return meant[0] if meant else layouts[0] if nearly else None
+    nearly = len(main.missing) == 1 and len(main.taken) >= _TELLING_COLUMNS
+    return meant[0] if meant else main if nearly else None
 
 
 def _beside_legs(book: list[Grid], kinds: Sequence[str], options: Options) -> list[Grid]:
@@ -87,6 +89,10 @@ def _account(grid: Grid, layout: Layout | None, reading: Reading) -> None:
     sheet = layout.account()
     reading.sheets.append(sheet)
     reading.choices += layout.choices()
+    for field, column in layout.taken.items():
+        if vocabulary.is_time(field) and moments.half_converted(layout.cells(column)):
+            detail = "some dates are text and some are not; check that no day and month are swapped"
+            reading.warnings.append(str(Flaw(grid.name, None, layout.name(column), detail)))
     for field in layout.missing:
         detail = f"no column of these {layout.kind} is known to be {field!r}"
         remedy = f"name it with --column {field}=HEADER, or leave the sheet out with --sheet"

@@ -8,6 +8,7 @@ import zipfile
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
+from itertools import islice
 from pathlib import PurePath
 
 from dvap.documents.faults import shown
@@ -20,6 +21,7 @@ _WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _SUFFIXES = {".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".csv", ".tsv", ".tab"}
 _TRIM = "delete the rows and columns beyond the data, or save the sheet as CSV"
 
+File = tuple[str, bytes]  # its name and its content
 Line = tuple[int, list[Cell]]  # a row's number, from 1, and its cells
 
 
@@ -37,7 +39,18 @@ def is_sheet(name: str, body: bytes) -> bool:
     return body.startswith(_WORKBOOK_MARKS) or PurePath(name).suffix.lower() in _SUFFIXES
 
 
-def read_grids(name: str, body: bytes, encoding: str | None, reading: Reading) -> list[Grid]:
+def read_books(files: Iterable[File], encoding: str | None, reading: Reading) -> list[list[Grid]]:
+    """The sheets of each file."""
+    books, rows = [], 0
+    for name, body in files:
+        books.append(_grids(name, body, encoding, reading))
+        rows += sum(len(grid.lines) for grid in books[-1])
+        if rows > (most := limit("sheet_rows")):
+            raise reading.refusal(f"there are over {most:,} rows ({setting('sheet_rows')})", name)
+    return books
+
+
+def _grids(name: str, body: bytes, encoding: str | None, reading: Reading) -> list[Grid]:
     try:
         _require_within("body_bytes", len(body), "bytes")
         if body.startswith(_WORKBOOK_MARKS):
@@ -87,4 +100,5 @@ def _require_within(name: str, amount: int, what: str) -> None:
 
 def _tidied(lines: Iterable[tuple[int, Iterable[Cell]]]) -> list[Line]:
     tidied = ((number, [tidy(cell) for cell in cells]) for number, cells in lines)
-    return [(number, cells) for number, cells in tidied if cells.count("") < len(cells)]
+    filled = (line for line in tidied if line[1].count("") < len(line[1]))
+    return list(islice(filled, limit("sheet_rows") + 1))  # `read_books` refuses so many

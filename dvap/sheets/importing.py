@@ -8,11 +8,13 @@ from dvap.documents.faults import unknown
 from dvap.documents.writer import write_warnings
 from dvap.errors import InvalidInstance
 from dvap.problem import Json
+from dvap.sheets import numbers
 from dvap.sheets.atlas import Atlas
 from dvap.sheets.distances import compare_distances
 from dvap.sheets.draft import Draft
-from dvap.sheets.finding import File, find_tables
+from dvap.sheets.finding import find_tables
 from dvap.sheets.fleet import Fleet
+from dvap.sheets.grids import File
 from dvap.sheets.horizon import Horizon
 from dvap.sheets.loads import LoadReader
 from dvap.sheets.options import FLAGS, KINDS, SETTINGS, Options
@@ -26,6 +28,7 @@ _FLAGS_IN_SHEETS = (
     *("cost_per_km", "country", "start", "end", "speed_kmh", "handling_hours", "window_hours"),
     *("hours", "truck_cost"),
 )
+_MOST_CHECKS = 10  # each finds up to a hundred faulty rows to skip
 _OWN_DOING = ("ignored_field", "no_hiring", "no_vehicles")  # warnings that the defaults explain
 
 
@@ -66,7 +69,7 @@ def _of_kind(tables: list[Table], kind: str) -> list[Table]:
 
 def _checked(draft: Draft, reading: Reading) -> Json:
     """The instance's own rules have the last word, and each fault is traced to its row."""
-    while True:
+    for _ in range(_MOST_CHECKS):
         reading.stop_at_faults()
         instance = draft.instance()
         reading.stop_at_faults()
@@ -79,6 +82,8 @@ def _checked(draft: Draft, reading: Reading) -> Json:
             if warning["code"] not in _OWN_DOING:
                 reading.warnings.append(str(draft.trace(warning["pointer"], warning["detail"])))
         return instance
+    reading.stop_at_faults()
+    raise reading.refusal("too many rows have faults to go on without them; is a column misread?")
 
 
 def _apply_setting(row: Row, options: Options) -> None:
@@ -87,7 +92,8 @@ def _apply_setting(row: Row, options: Options) -> None:
     readers = SETTINGS | {flag: FLAGS[flag].read for flag in _FLAGS_IN_SHEETS}
     if name not in readers:
         raise BadRow("setting", unknown("setting", row.text("setting"), readers))
-    value = row.read("value", lambda cell: readers[name](as_text(cell)))
+    plain = row.number("value") if numbers.is_number(row.cell("value")) else None
+    value = row.read("value", lambda cell: readers[name](as_text(cell if plain is None else plain)))
     if value is not None and name in SETTINGS:
         options.settings[name] = value
     elif value is not None and getattr(options, name) is None:

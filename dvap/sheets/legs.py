@@ -5,7 +5,8 @@ from dvap.documents.faults import within
 from dvap.errors import InvalidInstance
 from dvap.problem import Json, Problem, Terminal
 from dvap.questions.score import score
-from dvap.sheets.finding import File, find_tables
+from dvap.sheets.finding import find_tables
+from dvap.sheets.grids import File
 from dvap.sheets.options import Options
 from dvap.sheets.reading import Flaw, Reading, Refused
 from dvap.sheets.tables import BadRow, Row

@@ -1,7 +1,7 @@
 """Dates and times of day as sheets write them."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from datetime import date, datetime, time, timedelta, timezone
 from functools import lru_cache
 from typing import NamedTuple
@@ -121,6 +121,17 @@ def orders_shown(cells: Iterable[Cell]) -> set[str]:
             if min(one, other) <= len(_MONTHS) < max(one, other) <= 31:
                 shown.add("dmy" if one > other else "mdy")
     return shown
+
+
+def half_converted(cells: Collection[Cell]) -> bool:
+    """Whether these look like text that a spreadsheet has read in the wrong order of day and month.
+
+    It then makes dates of those that fit its own order, and leaves the others as text.
+    """
+    dates = [parts for cell in cells if (parts := _parts(as_text(cell))) and "name" not in parts]
+    days = [int(parts["day"]) for parts in dates if "day" in parts]
+    texts = [max(int(parts["one"]), int(parts["other"])) for parts in dates if "one" in parts]
+    return bool(days and texts) and max(days) <= len(_MONTHS) < min(texts)
 
 
 def _is_serial(text: str) -> bool:

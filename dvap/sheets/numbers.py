@@ -37,6 +37,10 @@ def number(cell: Cell, mark: str | None) -> float:
     return int(value) if value.is_integer() else float(f"{value:.15g}")
 
 
+def is_number(cell: Cell) -> bool:
+    return bool(_readings(cell))
+
+
 def decimal_mark(cells: Iterable[Cell]) -> str | None:
     """The mark of most of those cells that can be read in one way only."""
     votes = Counter(next(iter(it)) for it in map(_readings, cells) if len(it) == 1)

@@ -213,6 +213,8 @@ NEEDED: dict[str, tuple[tuple[str, ...], ...]] = {
 }
 # The words in a sheet's name that say what it holds.
 TITLES = {
+    "loads": _names("loads, orders, shipments, cargas, fretes, fletes, pedidos"),
+    "legs": _names("legs, drivers"),
     "history": _names("history, historico, historial, past"),
     "trucks": _names("trucks, vehicles, fleet, tractors, veiculos, frota, caminhoes, camiones"),
     "places": _names("places, terminals, locations, locais, terminais, filiais, lugares"),

@@ -9,7 +9,7 @@ from dvap.documents.faults import unknown
 from dvap.documents.limits import excess, limit
 from dvap.problem import Json
 from dvap.samples.bundled import template
-from dvap.sheets.finding import File
+from dvap.sheets.grids import File
 from dvap.sheets.importing import import_sheets
 from dvap.sheets.options import FLAGS, BadOption, Options
 from dvap.sheets.reading import Reading, Refused
