@@ -11,7 +11,7 @@ from dvap.sheets.options import Options
 _LOADS = [
     ["Id", "Lane", "Pickup", "Pickup time", "Delivery", "Rate", "Miles", "Equipment", "Count"],
     ["A", "Santos, SP -> HUB", "25/03/2026", "08:00", "27/03/2026", "1.250,50", 50, "van", 1],
-    ["B", "HUB -> Jaú/SP", "26/03/2026", "9:30 - 11:00", "", 900.5, "", "", 2],
+    ["B", "HUB -> Jaú/SP", "26/03/2026", "9:30 - 11:00", "", "900,5", "", "", 2],
     ["C", "Jaú SP x -22.9,-43.2", 46108.25, "", "2026-03-30 10:00", "R$ 80", 400, "V/R", ""],
 ]
 _BOOK = {

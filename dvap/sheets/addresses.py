@@ -25,13 +25,7 @@ def zone_called(name: str) -> str:
 
 def written(row: Row, name: str) -> Address:
     """The words of a row for the place in the field `name`. Coordinates are no words."""
-    text = row.text(name)
-    if name == "town":
-        text = text or row.text("name") or row.text("id")
-    elif not text and row.text("lane"):
-        text = _lane(row.text("lane"))[name == "to"]
-    with row.blaming(name):
-        text = "" if numbers.position(text) else text
+    text = "" if _position_for_name(row, name) else _text(row, name)
     return Address(text, *(row.text(_part(name, it)) for it in ("state", "zip", "country")))
 
 
@@ -46,7 +40,20 @@ def position_of(row: Row, name: str) -> tuple[float, float] | None:
     found = row.read(whole, lambda cell: numbers.position(as_text(cell)))
     if row.text(whole) and not found:
         raise BadRow(whole, f"{shown(row.text(whole))} is no position such as 41.85,-87.65")
-    return found or row.read(name, lambda cell: numbers.position(as_text(cell)))
+    return found or _position_for_name(row, name)
+
+
+def _text(row: Row, name: str) -> str:
+    if name == "town":
+        return row.text(name) or row.text("name") or row.text("id")
+    if row.text("lane") and not row.text(name):
+        return _lane(row.text("lane"))[name == "to"]
+    return row.text(name)
+
+
+def _position_for_name(row: Row, name: str) -> tuple[float, float] | None:
+    with row.blaming("lane" if row.text("lane") and not row.text(name) else name):
+        return numbers.position(_text(row, name))
 
 
 def _part(name: str, part: str) -> str:

@@ -126,6 +126,8 @@ def _by_content(field: str, probe: list[Cell], alone: bool) -> str | None:
         if any(map(moments.is_clock, probe)):
             return field + vocabulary.CLOCK
         return field if alone else None
+    if field == "arrival" and any(map(moments.is_date, probe)):
+        return None
     if field in (*_PLACES, "id", "load") and not alone:
         texts = [as_text(cell) for cell in probe]
         dated = (moments.is_date(t) or (":" in t and moments.is_clock(t)) for t in texts)

@@ -20,26 +20,33 @@ def find_tables(
     """The sheets of these `kinds`. There must be one of the first kind."""
     books = read_books(files, options.encoding, reading)
     grids = [grid for book in books for grid in book]
-    layouts = {id(grid): _layout(grid, kinds, options) for grid in grids}
-    layouts |= {id(grid): None for book in books for grid in _beside_legs(book, kinds, options)}
-    if not any(layout and layout.kind == kinds[0] for layout in layouts.values()):
-        # The likeliest sheet is shown with the columns that it lacks.
-        free = [g for g in grids if g.lines and not layouts[id(g)] and not _told_kind(g, options)]
-        if likeliest := max(free, key=lambda grid: len(grid.lines), default=None):
-            layouts[id(likeliest)] = best_layout(likeliest, kinds[0], options)
+    layouts = _layouts(grids, kinds, options)
     tables: list[Table] = []
     for book in books:
-        own = [Table(layout, reading) for grid in book if (layout := layouts[id(grid)])]
+        own = [Table(layout, reading) for grid in book if (layout := layouts[grid])]
         for table in own:
             table.siblings = own
         tables += own
     for grid in grids:
-        _account(grid, layouts[id(grid)], reading)
+        _account(grid, layouts[grid], reading)
     reading.faults += (Flaw(None, None, None, it) for it in _idle_flags(grids, tables, options))
     if not any(table.kind == kinds[0] for table in tables):
         raise reading.refusal(f"there is no sheet of {kinds[0]}; --sheet NAME={kinds[0]} names one")
     reading.stop_at_faults()
     return tables
+
+
+def _layouts(
+    grids: list[Grid], kinds: Sequence[str], options: Options
+) -> dict[Grid, Layout | None]:
+    layouts = {grid: _layout(grid, kinds, options) for grid in grids}
+    layouts |= dict.fromkeys(_beside_legs(grids, kinds, options))
+    if not any(layout and layout.kind == kinds[0] for layout in layouts.values()):
+        # The likeliest sheet is shown with the columns that it lacks.
+        free = [g for g in grids if g.lines and not layouts[g] and not _told_kind(g, options)]
+        if likeliest := max(free, key=lambda grid: len(grid.lines), default=None):
+            layouts[likeliest] = best_layout(likeliest, kinds[0], options)
+    return layouts
 
 
 def _layout(grid: Grid, kinds: Sequence[str], options: Options) -> Layout | None:
@@ -48,8 +55,7 @@ def _layout(grid: Grid, kinds: Sequence[str], options: Options) -> Layout | None
         return None
     if told:
         return best_layout(grid, told, options)
-    title = set(words(grid.title))
-    named = [kind for kind in kinds if title.intersection(vocabulary.TITLES.get(kind, ()))]
+    named = _named(grid, kinds)
     layouts = [best_layout(grid, k, options) for k in kinds if k != "history" or k in named]
     main = layouts[0]
     whole = [it for it in layouts if not it.missing]
@@ -71,6 +77,12 @@ def _beside_legs(book: list[Grid], kinds: Sequence[str], options: Options) -> li
     if "legs" not in kinds or len(others) == len(book):
         return []
     return [grid for grid in others if not _told_kind(grid, options)]
+
+
+def _named(grid: Grid, kinds: Sequence[str]) -> list[str]:
+    """The kinds that its title speaks of."""
+    title = set(words(grid.title))
+    return [kind for kind in kinds if title.intersection(vocabulary.TITLES.get(kind, ()))]
 
 
 def _told_kind(grid: Grid, options: Options) -> str | None:

@@ -25,7 +25,7 @@ File = tuple[str, bytes]  # its name and its content
 Line = tuple[int, list[Cell]]  # a row's number, from 1, and its cells
 
 
-@dataclass
+@dataclass(eq=False)
 class Grid:
     name: str
     title: str  # the sheet's own name; a text file's name without its suffix
@@ -81,6 +81,8 @@ def _of_workbook(name: str, body: bytes) -> Iterator[Grid]:
         raise delimited.Unreadable(f"{cause} ({shown(answer['error'])})")
     if detail := excess("sheet_cells", answer["cells"], "cells"):
         raise delimited.Unreadable(f"{detail}; {_TRIM}")
+    if "sheets" not in answer:
+        raise delimited.Unreadable(f"{answer['cells']:,} cells are more than can be read; {_TRIM}")
     for sheet in answer["sheets"]:
         title = sheet["name"]
         yield Grid(f"{name}:{title}", title, _tidied(sheet["rows"]), hidden=sheet["hidden"])

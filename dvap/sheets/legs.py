@@ -1,5 +1,7 @@
 """A sheet of a dispatcher's own legs, to be scored."""
 
+from datetime import datetime
+
 from dvap.documents import read_problem
 from dvap.documents.faults import within
 from dvap.errors import InvalidInstance
@@ -49,7 +51,8 @@ class _LegReader:
         self._places = {folded(it.name): it for it in problem.terminals if it.name}
         self._places |= {folded(it.id): it for it in problem.terminals}
         self._places |= {it.id: it for it in problem.terminals}
-        self._origins = {load.id: problem.terminals[load.origin] for load in problem.loads}
+        at = problem.terminals
+        self._ends = {load.id: (at[load.origin], at[load.destination]) for load in problem.loads}
 
     def leg(self, row: Row) -> Json:
         leg: Json = {key: row.text(key) for key in ("vehicle", "load", "group") if row.text(key)}
@@ -59,24 +62,33 @@ class _LegReader:
             leg["kind"] = folded(row.text("kind"))
         if (hired := row.flag("hired")) is not None:
             leg["hired"] = hired
-        return leg | self._when(row, places.get("from") or self._origins.get(row.text("load")))
+        origin, destination = self._ends.get(row.text("load"), (None, None))
+        return leg | self._when(row, places.get("from") or origin, places.get("to") or destination)
 
     def _place(self, name: str) -> Terminal | None:
         return self._places.get(name) or self._places.get(folded(name))
 
-    def _when(self, row: Row, origin: Terminal | None) -> Json:
-        """Periods say more than a time, but a time that was edited wins over them."""
-        periods, moment, clock = (
-            row.numbers("period", "arrival"),
-            row.moment("time"),
-            self._problem.clock,
-        )
-        if moment is None:
+    def _when(self, row: Row, origin: Terminal | None, destination: Terminal | None) -> Json:
+        """In periods where it can be, as only they say when it unloads. An edited time wins."""
+        periods, leaves = row.numbers("period", "arrival"), row.moment("time")
+        if leaves is None:
             return periods
-        if moment.clock is None and "period" not in periods:
+        if leaves.clock is None and "period" not in periods:
             raise BadRow("time", "needs a time of day")
-        if clock and 1 <= periods.get("period", 0) <= self._problem.periods:
-            beginning = clock.local(int(periods["period"]) - 1, origin)
-            if beginning.replace(tzinfo=None) == moment.first:
-                return periods
-        return {"time": moment.first.isoformat()}
+        fitting = self._periods_at(leaves.first, origin)
+        if periods.get("period") in fitting:
+            return periods
+        if "period" in periods or len(fitting) != 1 or fitting[0] > self._problem.periods:
+            return {"time": leaves.first.isoformat()}
+        arrives = row.moment("arrival_time")
+        arrival = self._periods_at(arrives.first, destination) if arrives else []
+        return {"period": fitting[0]} | ({"arrival": arrival[0]} if len(arrival) == 1 else {})
+
+    def _periods_at(self, moment: datetime, place: Terminal | None) -> list[int]:
+        """Those that begin at this local time: two, where the clocks go back."""
+        clock = self._problem.clock
+        if clock is None or place is None or moment.tzinfo:
+            return []
+        zone = place.zone or clock.zone or clock.start.tzinfo
+        spans = {moment.replace(tzinfo=zone, fold=fold) - clock.start for fold in (0, 1)}
+        return [it // clock.period + 1 for it in spans if it.days >= 0 and not it % clock.period]

@@ -1,5 +1,6 @@
 """The rows of a sheet of loads, or of history."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime, time
 from itertools import count
@@ -83,9 +84,11 @@ class LoadReader:
             return None
         try:
             times = self._times(row)
-        except BadRow:
-            self._ends(row)  # so that unknown towns are listed while the date order is undecided
-            raise
+        except BadRow as fault:
+            row.reject(fault)
+            with suppress(BadRow):  # so that unknown towns are listed in the same go
+                self._ends(row)
+            return None
         last = times.get("last_time") or times["time"] + self._window * HOUR
         if row.table.kind == "loads" and self._horizon.excludes(times["time"], last):
             row.drop("outside_horizon", f"is on {times['time']:%Y-%m-%d}, outside the horizon")

@@ -7,6 +7,7 @@ file makes it ask for too much. It imports nothing of dvap, so that it starts at
 import io
 import json
 import math
+import re
 import resource
 import sys
 from contextlib import suppress
@@ -64,7 +65,8 @@ def main(most_bytes: int, most_cells: int) -> None:
     except (MemoryError, ImportError):
         raise
     except BaseException as error:  # the parser's panics are no Exception
-        answer = json.dumps({"error": str(error)})
+        vast = re.search(r"(\d+) cells requested", str(error))
+        answer = json.dumps({"cells": int(vast[1])} if vast else {"error": str(error)})
     sys.stdout.write(answer)
 
 

@@ -188,6 +188,7 @@ _NAMES: dict[str, dict[str, list[str]]] = {
         "from": _names(_ORIGIN),
         "to": _names(_DESTINATION),
         "time": _timed(_names(f"{_PICKUP}, start, leaves, begins")) + _names("date, data, fecha"),
+        "arrival_time": _names("arrival, chegada, llegada"),
         "period": ["start period"],
         "arrival": ["arrival period"],
         "kind": [],
@@ -214,7 +215,6 @@ NEEDED: dict[str, tuple[tuple[str, ...], ...]] = {
 # The words in a sheet's name that say what it holds.
 TITLES = {
     "loads": _names("loads, orders, shipments, cargas, fretes, fletes, pedidos"),
-    "legs": _names("legs, drivers"),
     "history": _names("history, historico, historial, past"),
     "trucks": _names("trucks, vehicles, fleet, tractors, veiculos, frota, caminhoes, camiones"),
     "places": _names("places, terminals, locations, locais, terminais, filiais, lugares"),
