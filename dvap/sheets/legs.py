@@ -51,8 +51,7 @@ class _LegReader:
         self._places = {folded(it.name): it for it in problem.terminals if it.name}
         self._places |= {folded(it.id): it for it in problem.terminals}
         self._places |= {it.id: it for it in problem.terminals}
-        at = problem.terminals
-        self._ends = {load.id: (at[load.origin], at[load.destination]) for load in problem.loads}
+        self._origins = {load.id: problem.terminals[load.origin] for load in problem.loads}
 
     def leg(self, row: Row) -> Json:
         leg: Json = {key: row.text(key) for key in ("vehicle", "load", "group") if row.text(key)}
@@ -62,33 +61,22 @@ class _LegReader:
             leg["kind"] = folded(row.text("kind"))
         if (hired := row.flag("hired")) is not None:
             leg["hired"] = hired
-        origin, destination = self._ends.get(row.text("load"), (None, None))
-        return leg | self._when(row, places.get("from") or origin, places.get("to") or destination)
+        return leg | self._when(row, places.get("from") or self._origins.get(row.text("load")))
 
     def _place(self, name: str) -> Terminal | None:
         return self._places.get(name) or self._places.get(folded(name))
 
-    def _when(self, row: Row, origin: Terminal | None, destination: Terminal | None) -> Json:
-        """In periods where it can be, as only they say when it unloads. An edited time wins."""
+    def _when(self, row: Row, origin: Terminal | None) -> Json:
+        """Periods say more than a time, but a time that was edited wins over them."""
         periods, leaves = row.numbers("period", "arrival"), row.moment("time")
-        if leaves is None:
+        if leaves is None or self._begins_at(periods.get("period", 0), origin, leaves.first):
             return periods
-        if leaves.clock is None and "period" not in periods:
+        if leaves.clock is None:
             raise BadRow("time", "needs a time of day")
-        fitting = self._periods_at(leaves.first, origin)
-        if periods.get("period") in fitting:
-            return periods
-        if "period" in periods or len(fitting) != 1 or fitting[0] > self._problem.periods:
-            return {"time": leaves.first.isoformat()}
-        arrives = row.moment("arrival_time")
-        arrival = self._periods_at(arrives.first, destination) if arrives else []
-        return {"period": fitting[0]} | ({"arrival": arrival[0]} if len(arrival) == 1 else {})
+        return {"time": leaves.first.isoformat()}
 
-    def _periods_at(self, moment: datetime, place: Terminal | None) -> list[int]:
-        """Those that begin at this local time: two, where the clocks go back."""
+    def _begins_at(self, period: float, place: Terminal | None, local: datetime) -> bool:
         clock = self._problem.clock
-        if clock is None or place is None or moment.tzinfo:
-            return []
-        zone = place.zone or clock.zone or clock.start.tzinfo
-        spans = {moment.replace(tzinfo=zone, fold=fold) - clock.start for fold in (0, 1)}
-        return [it // clock.period + 1 for it in spans if it.days >= 0 and not it % clock.period]
+        if clock is None or not 1 <= period <= self._problem.periods:
+            return False
+        return clock.local(int(period) - 1, place).replace(tzinfo=None) == local

@@ -188,7 +188,6 @@ _NAMES: dict[str, dict[str, list[str]]] = {
         "from": _names(_ORIGIN),
         "to": _names(_DESTINATION),
         "time": _timed(_names(f"{_PICKUP}, start, leaves, begins")) + _names("date, data, fecha"),
-        "arrival_time": _names("arrival, chegada, llegada"),
         "period": ["start period"],
         "arrival": ["arrival period"],
         "kind": [],
