@@ -126,7 +126,7 @@ class RouteReader:
                 self.lapsed.add(leg["load"])
             self.withdrawn[name, period] = leg.pop("load")
         elif self._open_from is not None and not still_open and "load" in leg:
-            leg = self._as_driven(leg, kind)
+            leg = self._as_driven(leg, kind, period)
         load = self._find(at, leg, "load", "load")
         origin, destination = (self._find(at, leg, key, "terminal") for key in ("from", "to"))
         if load is not None:
@@ -146,14 +146,14 @@ class RouteReader:
             self.fault(at, "to", f"must {rule}")
         return Move(period, origin, destination, load)
 
-    def _as_driven(self, leg: Json, kind: str) -> Json:
-        """A leg that has begun is empty if its load was expected, and has not been booked."""
+    def _as_driven(self, leg: Json, kind: str, period: int) -> Json:
+        """A leg that has begun is empty if its load was expected, and was not booked in time."""
         if (k := self._ids["load"].get(leg["load"])) is None:
             lane, came = {}, kind != "expected"
         else:
             load, terminals = self._problem.loads[k], self._problem.terminals
             lane = {"from": terminals[load.origin].id, "to": terminals[load.destination].id}
-            came = not load.expected
+            came = not load.expected and (kind != "expected" or (load.booked or 0) <= period)
         return leg if came else lane | {key: it for key, it in leg.items() if key != "load"}
 
     def setbacks(self, at: str, data: Json, period: int) -> tuple[dict[str, int], frozenset[str]]:
