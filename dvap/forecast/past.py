@@ -4,7 +4,7 @@ Times are hours from the horizon's start on the clocks of a load's origin. So a 
 also when the clocks change, and days are of the same weekday if their numbers are modulo 7.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -24,7 +24,8 @@ class Past:
     ready: Floats
     notice: Floats  # from its booking until it is ready; inf: not known
     patience: Floats  # from then until the last start of loading; NaN: it has one period
-    spans: tuple[tuple[float, int], ...]  # the times that are covered: a start, and whole days
+    # What the history covers, and then any of the horizon: each a start, and whole days.
+    spans: tuple[tuple[float, int], ...]
 
     @property
     def days(self) -> int:
@@ -41,10 +42,12 @@ class Past:
         """[weekday]: its loads as a multiple of the mean day's.
 
         Of the differences between weekdays, the share that chance alone would give is taken off.
+        The horizon's own days are left out, or a slow week would make its other days look busy.
         """
-        seen = self.days_seen(DAY / 2)
-        usual = seen * len(self.ready) / self.days
-        counts = np.bincount((self.ready // DAY).astype(int) % WEEK, minlength=WEEK)
+        seen = replace(self, spans=self.spans[:1]).days_seen(DAY / 2)
+        ready = self.ready[self.ready < 0]
+        usual = seen * len(ready) / seen.sum()
+        counts = np.bincount((ready // DAY).astype(int) % WEEK, minlength=WEEK)
         ratio = np.divide(counts, usual, out=np.ones(WEEK), where=usual > 0)
         surprise, by_chance = float(usual @ (ratio - 1) ** 2), np.count_nonzero(seen) - 1
         real = 1 - by_chance / surprise if surprise > by_chance else 0.0

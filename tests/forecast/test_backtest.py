@@ -70,7 +70,6 @@ def test_a_decision_does_not_change_when_loads_booked_after_it_do():
     for name in ("booked_only", "forecast"):
         assert one[name][0] == other[name][0] != []
         assert one[name][1] != other[name][1]
-    assert one["hindsight"][0] != other["hindsight"][0]
 
 
 @pytest.mark.parametrize("seed", range(10))

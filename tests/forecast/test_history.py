@@ -58,6 +58,13 @@ def test_idle_weekends_stay_idle():
     }
 
 
+def test_a_slow_start_does_not_make_the_weeks_other_days_look_busy():
+    past = history(daily()["loads"] + daily(lane="AB", count=50)["loads"])
+    loads = [booking(day, lane="AB", count=25) for day in range(3)] + [booking(3, 2, "CA")]
+    chances = [p for *_, p in expected(shuttle(4, history=past, loads=loads))]
+    assert 25 < sum(chances) < 33  # between the 25 of this week and the 51 of the last
+
+
 def test_lanes_that_were_each_seen_once_are_pooled():
     towns = [
         {"id": f"{side}{k}", "lat": 40 + k / 10, "lon": lon}
