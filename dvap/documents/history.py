@@ -8,6 +8,7 @@ from math import inf, nan
 import numpy as np
 
 from dvap.documents.absurdities import Found
+from dvap.documents.limits import limit
 from dvap.documents.times import TIMES
 from dvap.forecast import DAY, Expected, Outlook, Past, expect, volume, weighed
 from dvap.problem import Forecast, Json, Load, Problem, timing
@@ -16,6 +17,7 @@ _HOUR = timedelta(hours=1)
 _FEWEST_DAYS, _ENOUGH_DAYS, _MOST_DAYS = 3, 7, 56  # that are used
 _STALE_DAYS, _USELESS_DAYS = 28, 182  # from its end to the horizon's start
 _MOST_DAYS_AHEAD = 14
+_LONGEST_WINDOW_HOURS = 10**5  # a deadline in the year 9999 could not be moved to a later day
 _MOST_LOADS, _MOST_DEPARTURES = 5000, 2_000_000  # of a forecast; the second is loads x periods
 _OF_ONE_LOAD = ("vehicle", "required", "metadata", "booked_time")  # not handed on to a forecast
 
@@ -122,7 +124,8 @@ class History:
         records, spans = self._records, [(self._end - DAY * self._days, self._days)]
         days = int(now // DAY)
         recent = self._within(own, 0, DAY * days)
-        if recent and all("time" in it and "booked_time" in it for it in recent):
+        few = sum(it["count"] for it in recent) <= limit("history")
+        if recent and few and all("time" in it and "booked_time" in it for it in recent):
             records, spans = records + recent, [*spans, (0.0, days)]
         rows = [record for record in records for _ in range(record["count"])]
         kinds: dict[object, int] = {}
@@ -139,7 +142,9 @@ class History:
         )
 
     def _after(self, record: Json, key: str, default: float) -> float:
-        return self._hours(record[key]) - self._ready(record) if key in record else default
+        if key not in record:
+            return default
+        return min(self._hours(record[key]) - self._ready(record), _LONGEST_WINDOW_HOURS)
 
     def _local(self, record: Json, moment: datetime) -> datetime:
         zone = self._problem.terminals[self._index[record["origin"]]].zone

@@ -53,9 +53,10 @@ def bookings(seed, days):
 def test_a_decision_does_not_change_when_loads_booked_after_it_do():
     noon, period = "2026-03-02T12:00:00", 7
 
-    def decisions(seed):
+    def decisions(seed, lane):
         loads = [it for it in bookings(0, (0, 1)) if it["booked_time"] <= noon]
         later = [it for it in bookings(seed, (0, 1)) if it["booked_time"] > noon]
+        later.append(booking(0, 14, lane, notice=1.9, profit=1000, count=2))
         loads = [it | {"id": it["id"] + "+"} for it in later[seed:]] + loads
         # Nor does a history that runs on into the week show anything of it.
         past = history(bookings(0, range(-7, 0)) + loads, days=9, end=2)
@@ -66,10 +67,11 @@ def test_a_decision_does_not_change_when_loads_booked_after_it_do():
             for name, row in rows.items()
         }
 
-    one, other = decisions(1), decisions(2)
+    one, other = decisions(1, "BA"), decisions(5, "CA")
     for name in ("booked_only", "forecast"):
         assert one[name][0] == other[name][0] != []
         assert one[name][1] != other[name][1]
+    assert one["hindsight"][0] != other["hindsight"][0]  # so seeing ahead would have shown
 
 
 @pytest.mark.parametrize("seed", range(10))

@@ -109,6 +109,12 @@ def test_a_forecast_load_has_the_terms_of_a_past_one():
     assert (load.required, load.vehicle, load.groups) == (False, None, None)
 
 
+def test_a_placeholder_for_no_deadline_does_no_harm():
+    never = daily(last_delivery_time="9999-12-31T23:59", booked_time="0001-01-01T00:00")["loads"]
+    loads = daily(last_delivery_time="9999-12-31T23:59")["loads"] + never
+    assert [it[:2] for it in expected(shuttle(1, history=history(loads)))] == [("BC", 6)]
+
+
 def test_a_forecast_leg_is_charged_for_driving_in_vain_by_the_share_that_is_booked():
     def objective(others):
         loads = [booking(day, lane="AB") for day in (-1, -3, -5, -7)] + others
