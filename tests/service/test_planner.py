@@ -130,7 +130,7 @@ def test_a_planner_corrects_how_a_sheet_was_read_and_gets_its_plan(desk, local):
     expect(desk.locator("#overview")).to_contain_text("row 5, column Pickup date")
     press(desk, "Go on without these rows")
     expect(figure(desk, "Loads")).to_have_text("3")
-    expect(figure(desk, "First day")).to_contain_text("2 Mar 2026")
+    expect(figure(desk, "From")).to_contain_text("2 Mar 2026")
 
     choose(desk, "trucks.csv", 'Plate,Location\nT1,"Houston, TX"\n')
     expect(figure(desk, "Trucks")).to_have_text("1")
@@ -141,7 +141,7 @@ def test_a_planner_corrects_how_a_sheet_was_read_and_gets_its_plan(desk, local):
     menu.select_option("Price")
     desk.get_by_label("Last day").fill("2026-03-04")
     expect(figure(desk, "Loads")).to_have_text("2")
-    expect(figure(desk, "Last day")).to_contain_text("4 Mar 2026")
+    expect(figure(desk, "Until")).to_have_text("5 Mar 2026, 00:00")
     result = local.result(plan(desk))
     legs = [leg for truck in result["itineraries"] for leg in truck["legs"]]
     assert [leg["load"] for leg in legs if "load" in leg] == ["A", "B"]

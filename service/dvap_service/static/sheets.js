@@ -91,24 +91,15 @@ function figures({ loads, trucks, places, history, start, end }) {
     ["Trucks", trucks ? number(trucks) : "as needed"],
     ["Places", number(places)],
     ["Past loads", history ? number(history) : null],
-    ["First day", day(start, 0)],
-    ["Last day", day(end, -1)], // an end at midnight belongs to the day before
+    ["From", moment(start)],
+    ["Until", moment(end)],
   ]);
 }
 
 /** As the sheet's own clocks have it, wherever this browser is. */
-function day(time, laterMs) {
-  const format = {
-    weekday: "short",
-    day: "numeric",
-    month: "short",
-    year: "numeric",
-    timeZone: "UTC",
-  };
-  return new Date(Date.parse(`${time.slice(0, 16)}Z`) + laterMs).toLocaleDateString(
-    "en-GB",
-    format,
-  );
+function moment(time) {
+  const format = { dateStyle: "medium", timeStyle: "short", timeZone: "UTC" };
+  return new Date(`${time.slice(0, 16)}Z`).toLocaleString("en-GB", format);
 }
 
 const flag = (option) => `--${option.replaceAll("_", "-")}`;
