@@ -100,6 +100,8 @@ class Book:
         sheet.autofilter(0, 0, len(table.rows), len(table.columns) - 1)
         sheet.ignore_errors({"number_stored_as_text": "A:Z"})
         sheet.repeat_rows(0)
+        if table.columns[-1].style == "prose":  # on one page's width, it would leave the rest tiny
+            sheet.print_area(0, 0, len(table.rows), len(table.columns) - 2)
         sheet.set_h_pagebreaks(sorted(pages))
         if not table.paged:  # a driver's week is long, and the others are wide
             sheet.set_landscape()
