@@ -11,7 +11,7 @@ from dvap.sheets import moments
 from dvap.sheets.atlas import Atlas, Place
 from dvap.sheets.horizon import DAY, HOUR, Horizon, Window, later, localised, spelled
 from dvap.sheets.options import Options
-from dvap.sheets.reading import Reading
+from dvap.sheets.reading import Flaw, Reading
 from dvap.sheets.tables import BadRow, Row, Table
 from dvap.sheets.words import counted, folded
 
@@ -46,8 +46,14 @@ class LoadReader:
         self._told_window = options.window_hours
         self._window = WINDOW_HOURS if options.window_hours is None else options.window_hours
         self._by_id: dict[str, Load] = {}
+        self._without_ids: list[Table] = []
 
     def loads(self, tables: list[Table]) -> list[Load]:
+        self._without_ids = [table for table in tables if _has_lost_its_ids(table)]
+        for table in self._without_ids:
+            detail = "every id is 0, as when formulas are saved without their results; not used"
+            column = table.layout.name(table.taken["id"])
+            self._reading.warnings.append(str(Flaw(table.name, None, column, detail)))
         loads = [load for table in tables for load in table.each(self._booked)]
         unnamed = [load for load in loads if "id" not in load.fields]
         names = (name for k in count(1) if (name := f"load-{k}") not in self._by_id)
@@ -63,7 +69,7 @@ class LoadReader:
 
     def _booked(self, row: Row) -> Load | None:
         load, own_id = self._load(row), row.text("id")
-        if load is None or not own_id:
+        if load is None or not own_id or row.table in self._without_ids:
             return load
         load.fields["id"] = own_id
         first = self._by_id.setdefault(own_id, load)
@@ -139,6 +145,12 @@ class LoadReader:
             detail = f"loading may begin up to {WINDOW_HOURS} hours after a load's only time"
             self._reading.assume("window_hours", WINDOW_HOURS, detail)
         return later(first, self._window * HOUR).replace(microsecond=0)
+
+
+def _has_lost_its_ids(table: Table) -> bool:
+    """LibreOffice saves an export's `="39600"` in an xls file with the result 0."""
+    ids = table.layout.cells(table.taken["id"]) if "id" in table.taken else []
+    return len(ids) > 1 and set(ids) == {0}
 
 
 def _end_of(moment: moments.Moment | None) -> datetime | None:

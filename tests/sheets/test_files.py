@@ -180,3 +180,10 @@ def test_text_past_a_limit_is_refused(monkeypatch, setting):
 )
 def test_a_broken_file_is_refused_with_its_cause(body, cause):
     assert cause in refused(body).faults[0].detail
+
+
+def test_ids_that_were_saved_as_zeros_cost_no_load():
+    row = [0, *ROW.strip().split(";")[1:]]
+    instance, reading = imported(workbook({"loads": [HEADER.strip().split(";"), row, row]}))
+    assert [load["id"] for load in instance["loads"]] == ["load-1", "load-2"]
+    assert "every id is 0" in reading.warnings[0]
