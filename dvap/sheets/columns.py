@@ -105,6 +105,9 @@ class Layout:
         # A column that fits several fields goes to the first in this order, and is an id last.
         for field in sorted(vocabulary.fields(self.kind), key=lambda name: name == "id"):
             free = [k for k in self.fitting.get(field, ()) if k not in taken.values()]
+            day = taken.get(field.removesuffix(vocabulary.CLOCK))
+            if day is not None:
+                free = [k for k in free if vocabulary.goes_with(self.headers[k], self.headers[day])]
             if free and field not in self.told and not self._needless(field, taken):
                 taken[field] = free[0]
         return taken

@@ -66,7 +66,7 @@ def _grids(name: str, body: bytes, encoding: str | None, reading: Reading) -> li
 def _of_workbook(name: str, body: bytes) -> Iterator[Grid]:
     _require_within("sheet_mb", _unpacked_bytes(body) // 2**20, "MB, once unpacked,")
     command = [sys.executable, "-P", unpacking.__file__]
-    command += [str(limit("sheet_mb") * 2**20), str(limit("sheet_cells"))]
+    command += [str(limit("sheet_mb") * 2**20), str(limit("sheet_cells")), str(limit("body_bytes"))]
     try:
         done = subprocess.run(command, input=body, capture_output=True, timeout=limit("sheet_s"))
     except subprocess.TimeoutExpired:
@@ -77,8 +77,9 @@ def _of_workbook(name: str, body: bytes) -> Iterator[Grid]:
         raise delimited.Unreadable(f"{cause}, or is damaged; {_TRIM}")
     answer = json.loads(done.stdout)
     if "error" in answer:
-        cause = "it is damaged, has a password, or is no workbook"
+        cause = "it is no workbook, or is damaged, locked by a password or vast inside"
         raise delimited.Unreadable(f"{cause} ({shown(answer['error'])})")
+    _require_within("body_bytes", answer.get("text", 0), "characters in its cells")
     if detail := excess("sheet_cells", answer["cells"], "cells"):
         raise delimited.Unreadable(f"{detail}; {_TRIM}")
     if "sheets" not in answer:

@@ -56,19 +56,21 @@ def _sheets(body: bytes, most_cells: int) -> dict[str, Any]:
     return {"cells": cells, "sheets": sheets}
 
 
-def main(most_bytes: int, most_cells: int) -> None:
+def main(most_bytes: int, most_cells: int, most_text: int) -> None:
     for kind, most in ((resource.RLIMIT_CORE, 0), (resource.RLIMIT_AS, most_bytes)):
         with suppress(ValueError, OSError):  # it is lower already, or macOS has no such limit
             resource.setrlimit(kind, (most, most))
     try:
-        answer = json.dumps(_sheets(sys.stdin.buffer.read(), most_cells))
+        answer = json.dumps(_sheets(sys.stdin.buffer.read(), most_cells), ensure_ascii=False)
+        if len(answer) > most_text:  # one long text can be shared by any number of cells
+            answer = json.dumps({"text": len(answer)})
     except (MemoryError, ImportError):
         raise
     except BaseException as error:  # the parser's panics are no Exception
         vast = re.search(r"(\d+) cells requested", str(error))
         answer = json.dumps({"cells": int(vast[1])} if vast else {"error": str(error)})
-    sys.stdout.write(answer)
+    sys.stdout.buffer.write(answer.encode(errors="replace"))
 
 
 if __name__ == "__main__":
-    main(int(sys.argv[1]), int(sys.argv[2]))
+    main(*map(int, sys.argv[1:]))

@@ -48,9 +48,13 @@ _WHEN = (
     "date time, datetime, data hora, fecha hora, date, data, dt, fecha, time, hora, horario, at,"
 )
 _APPOINTED = "appointment, appt, scheduled, planned, requested, agendamento, previsao, cita"
-_EARLY = "earliest, early, start, window start, from, open, inicio, janela inicio, desde"
+_EARLY = (
+    "earliest, early, requested start, start, window start, from, open, inicio, janela inicio, "
+    "desde"
+)
 _LATE = (
-    "latest, late, end, window end, to, until, by, close, deadline, fim, ate, limite, hasta, fin"
+    "latest, late, requested end, end, window end, to, until, by, close, deadline, fim, ate, "
+    "limite, hasta, fin"
 )
 _EQUIPMENT = _names(
     "equipment type, equip, actual equip, equipment code, equipment type id, trailer type, "
@@ -133,7 +137,7 @@ _LOADS = {
     "km": _names("distance km, kms, kilometers, kilometres, distancia km, quilometragem"),
     "distance": _names("estimate distance, estimated distance, distancia"),
     "cancelled": _names("canceled, load was cancelled, is cancelled, cancelado, cancelada"),
-    "status": _names("load status, order status, shipment status, situacao, estatus"),
+    "status": _names("load status, order status, shipment status, situacao, estatus, estado"),
     "groups": [],
     # A plain "truck" column says who carried the load, which the plan is to decide afresh.
     "vehicle": _names("only truck, required truck"),
@@ -236,6 +240,11 @@ def meanings(kind: str, header: str) -> dict[str, int]:
     """The fields that `header` may stand for, each with its rank: 0 is the likeliest name."""
     index = _index(kind)
     return next((index[key] for key in _keys(header) if key in index), {})
+
+
+def goes_with(clock_header: str, date_header: str) -> bool:
+    """The hour at which a freight's document was issued is no hour of its pickup."""
+    return "emissao" not in words(clock_header) or "emissao" in words(date_header)
 
 
 def is_header(text: str) -> bool:

@@ -71,6 +71,7 @@ def test_days_spans_and_offsets(text, first, last):
         *(("Stop 1  Planned Arrival Date", "time"), ("Late Pickup Date", "last_time")),
         *(("Early Delivery Date", "delivery_time"), ("Previsao de Entrega", "last_delivery_time")),
         *(("Vlr.Frete", "price"), ("Valor do Frete (R$)", "price"), ("Distance (mi)", "miles")),
+        *(("Requested Pick-Up Start Date", "time"), ("Requested Pick-Up End Date", "last_time")),
         *(("Nº CT-e", "id"), ("Reference ID", "id"), ("ord_origin_zip", "from_zip")),
     ],
 )

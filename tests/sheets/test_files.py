@@ -161,6 +161,12 @@ def test_a_workbook_that_unpacks_to_too_much_is_refused(monkeypatch):
     assert "once unpacked" in refused(body.getvalue()).faults[0].detail
 
 
+def test_a_workbook_that_shares_one_long_text_is_refused(monkeypatch):
+    monkeypatch.setenv("DVAP_MAX_BODY_BYTES", "100000")
+    body = workbook({"loads": [["x" * 30_000]] * 10})
+    assert "characters in its cells" in refused(body).faults[0].detail
+
+
 @pytest.mark.parametrize("setting", ["SHEET_ROWS", "SHEET_CELLS", "BODY_BYTES"])
 def test_text_past_a_limit_is_refused(monkeypatch, setting):
     monkeypatch.setenv(f"DVAP_MAX_{setting}", "3")

@@ -67,6 +67,8 @@ def test_dates_that_a_spreadsheet_may_have_swapped_are_a_warning():
         ("Pickup", "46083", ("00:00", "23:59")),
         ("Pickup", "2026-03-02T11:00Z", ("08:00", "10:00")),
         ("Pickup date;Pickup time", "2026-03-02;830", ("08:30", "10:30")),
+        ("Data coleta;Hora emissão", "2026-03-02;0810", ("00:00", "23:59")),
+        ("Data emissão;Hora emissão", "2026-03-02;0810", ("08:10", "10:10")),
         ("Agendamento;Horário", "2026-03-02;08:00 - 12:00", ("08:00", "12:00")),
         ("Date;Pickup from;Pickup until", "2026-03-02;7:00;1:00 PM", ("07:00", "13:00")),
         ("Pickup earliest;Pickup latest", "2026-03-02 06:00;2026-03-02", ("06:00", "23:59")),
