@@ -38,7 +38,7 @@ def room_for_approach(loads: Loads) -> Approach:
 
 @borrowing
 def slot_of(loads: Loads, period: int) -> int:
-    return min(period // loads.slot_periods, len(loads.open_in) - 2)
+    return int(loads.slot[unsigned(min(period, len(loads.slot) - 1))])
 
 
 @borrowing
@@ -109,12 +109,11 @@ def _drive_empty(
     approach: Approach, loads: Loads, lanes: Lanes, limits: Limits, slot: int, terminal: int
 ) -> None:
     cost, there, now = approach.free[slot, terminal], approach.there, slot * loads.slot_periods
-    per_period, last_slot = 1.0 / loads.slot_periods, len(there) - 1
     for lane in range(
         unsigned(lanes.of_terminal[terminal]), unsigned(lanes.of_terminal[terminal + 1])
     ):
         arrival = now + limits.quickest[unsigned(lanes.driving[lane])]
-        to_slot = unsigned(min(int((arrival + 0.5) * per_period), last_slot))  # `slot_of`, quicker
+        to_slot = unsigned(slot_of(loads, arrival))
         to = unsigned(lanes.other_end[lane])
         there[to_slot, to] = min(there[to_slot, to], cost + lanes.cost[lane])
 

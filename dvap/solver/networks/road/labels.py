@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dvap.problem import Floats, Ints
+from dvap.problem import NO_LIMIT, Floats, Ints
 from dvap.solver.compiled import borrowing
 from dvap.solver.networks.road.clocks import FIELDS, RESTED, SAME_SHIFT, Clocks, got, put
-from dvap.solver.networks.road.layout import NONE, Limits, Shorts
+from dvap.solver.networks.road.layout import NONE, Limits, Manner, Shorts
 
 # A label's columns are its clocks, and then these.
 WORKED, READY, IDLE, LENGTH, LATEST, DRIVEN, UNBROKEN, TOTAL, ENDED = range(FIELDS)
@@ -21,12 +21,13 @@ WORKED, READY, IDLE, LENGTH, LATEST, DRIVEN, UNBROKEN, TOTAL, ENDED = range(FIEL
     KIND,  # of what leads to the parent
     WHICH,  # load or chain
     BARRED,  # a load that it has just taken and may not take again
-    HARMLESS_TOTAL,  # a total up to this is as good as its own
+    GRADE,  # of its total, where less is better
     NEXT_AT_NODE,
+    LATEST_FROM,  # no label from this one on in its list is ready later
     NEXT_IN_QUEUE,
     BEATEN,
     COLUMNS,
-) = range(FIELDS, FIELDS + 10)
+) = range(FIELDS, FIELDS + 11)
 NOTHING, EMPTY, LOADS, UNLOADS = range(4)  # the kinds
 
 # The counters. Labels that are kept aside fill the table from its end, down to ASIDE.
@@ -41,6 +42,7 @@ _LISTS_FOR_MARKS = 2**16  # beyond one for each node
 class Labels(NamedTuple):
     table: Shorts  # [label, column]
     cost: Floats
+    least_from: Floats  # no label from this one on in its list costs less
     mark: Ints  # the sum of its windows' marks
     counter: Ints
     at_node: Shorts  # the first of each list of labels that are compared with each other
@@ -54,6 +56,7 @@ def room_for(labels: int, nodes: int, periods: int, marked: bool) -> Labels:
     return Labels(
         table=np.empty((labels, COLUMNS), np.int32),
         cost=np.empty(labels),
+        least_from=np.empty(labels),
         mark=np.empty(labels, np.int64),
         counter=np.zeros(COUNTERS, np.int64),
         at_node=np.empty(nodes + (_LISTS_FOR_MARKS if marked else 0), np.int32),
@@ -127,21 +130,42 @@ def join(labels: Labels, source: int, label: int, shift_start: int, cost: float)
 
 
 @borrowing
-def admit(labels: Labels, limits: Limits, spare_total: int, thorough: bool) -> None:
+def admit(labels: Labels, limits: Limits, spare_total: int, manner: Manner) -> None:
     """Queue each proposed label that none beats. `spare_total` is what every driver has left."""
     table, size = labels.table, labels.counter[ADMITTED]
     for new in range(size, labels.counter[PROPOSED]):
-        harmless = spare_total - _most_work(-table[new, READY], limits)
-        table[new, HARMLESS_TOTAL] = max(table[new, TOTAL], harmless)
-        place = (table[new, NODE] + labels.mark[new]) % len(labels.at_node)
-        if _is_beaten(labels, new, place, limits.rest, thorough):
-            continue
-        _copy(labels, new, size)
-        period = min(-table[size, READY], len(labels.queue) - 1)
-        table[size, NEXT_AT_NODE], labels.at_node[place] = labels.at_node[place], size
-        table[size, NEXT_IN_QUEUE], labels.queue[period] = labels.queue[period], size
-        size += 1
+        table[new, GRADE] = _grade(table[new, TOTAL], -table[new, READY], limits, spare_total, manner)
+        place = table[new, NODE]
+        if labels.mark[new]:
+            place = (place + labels.mark[new]) % len(labels.at_node)
+        if not _is_beaten(labels, new, place, limits.rest, manner.every_clock):
+            _copy(labels, new, size)
+            _enlist(labels, size, place)
+            size += 1
     labels.counter[ADMITTED] = labels.counter[PROPOSED] = size
+
+
+@borrowing
+def _enlist(labels: Labels, label: int, place: int) -> None:
+    table, following = labels.table, labels.at_node[place]
+    least, latest = labels.cost[label], table[label, READY]
+    if following != NONE:
+        least = min(least, labels.least_from[following])
+        latest = max(latest, table[following, LATEST_FROM])
+    labels.least_from[label], table[label, LATEST_FROM] = least, latest
+    table[label, NEXT_AT_NODE], labels.at_node[place] = following, label
+    period = min(-table[label, READY], len(labels.queue) - 1)
+    table[label, NEXT_IN_QUEUE], labels.queue[period] = labels.queue[period], label
+
+
+@borrowing
+def _grade(total: int, period: int, limits: Limits, spare_total: int, manner: Manner) -> int:
+    """0 for a total that no work before this period could take past the limit."""
+    if limits.total >= NO_LIMIT or not limits.rest:
+        return 0
+    if total + _most_work(period, limits) <= spare_total:
+        return 0
+    return 1 + (total * manner.grades // (limits.total + 1) if manner.grades else total)
 
 
 @borrowing
@@ -151,16 +175,18 @@ def _most_work(periods: int, limits: Limits) -> int:
 
 
 @borrowing
-def _is_beaten(labels: Labels, new: int, place: int, rest: int, thorough: bool) -> bool:
+def _is_beaten(labels: Labels, new: int, place: int, rest: int, every_clock: bool) -> bool:
     """Compare it with the labels at its node, and take those that it beats off their list."""
     table, cost = labels.table, labels.cost
     previous, old = NONE, labels.at_node[place]
     while old != NONE:
+        if labels.least_from[old] > cost[new] + _TIE and table[old, LATEST_FROM] < table[new, READY]:
+            break  # the rest are all dearer and earlier
         following = table[old, NEXT_AT_NODE]
         if table[old, NODE] == table[new, NODE] and labels.mark[old] == labels.mark[new]:
-            if cost[old] <= cost[new] + _TIE and _no_worse(table, old, new, rest, thorough):
+            if cost[old] <= cost[new] + _TIE and _no_worse(table, old, new, rest, every_clock):
                 return True
-            if cost[new] <= cost[old] + _TIE and _no_worse(table, new, old, rest, thorough):
+            if cost[new] <= cost[old] + _TIE and _no_worse(table, new, old, rest, every_clock):
                 table[old, BEATEN] = 1
                 if previous == NONE:
                     labels.at_node[place] = following
@@ -173,13 +199,13 @@ def _is_beaten(labels: Labels, new: int, place: int, rest: int, thorough: bool) 
 
 
 @borrowing
-def _no_worse(table: Shorts, a: int, b: int, rest: int, thorough: bool) -> bool:
+def _no_worse(table: Shorts, a: int, b: int, rest: int, every_clock: bool) -> bool:
     """Whether `a` can do all that `b` can: it is no later in any clock, or a whole rest earlier."""
     if table[a, READY] > table[b, READY]:
         return False
     if table[a, BARRED] != NONE and table[a, BARRED] != table[b, BARRED]:
         return False
-    if thorough and table[a, TOTAL] > table[b, HARMLESS_TOTAL]:
+    if table[a, GRADE] > table[b, GRADE]:
         return False
     if table[a, WORKED] + rest <= table[b, READY]:
         return True
@@ -187,7 +213,7 @@ def _no_worse(table: Shorts, a: int, b: int, rest: int, thorough: bool) -> bool:
         return False
     if table[a, LENGTH] > table[b, LENGTH]:
         return False
-    return not thorough or (
+    return not every_clock or (
         table[a, WORKED] <= table[b, WORKED]
         and table[a, IDLE] <= table[b, IDLE]
         and table[a, LATEST] >= table[b, LATEST]

@@ -35,6 +35,7 @@ class Loads(NamedTuple):
     ending: Ints  # the loads, by destination
     # Time is cut into slots for `approach.py`. No load is over in the slot in which it begins.
     slot_periods: int
+    slot: Ints  # [period]; the last entry is for all periods after the horizon
     open_in: (
         Ints  # [slot] -> its first entry in `open`; the last slot is all time after the horizon
     )
@@ -130,7 +131,8 @@ class Prices(NamedTuple):
 class Manner(NamedTuple):
     """How a pass searches."""
 
-    thorough: bool  # it drops a label only for one that is better in every way
+    every_clock: bool  # labels are compared by all their clocks, not just the main ones
+    grades: int  # totals of work are compared in this many grades up to their limit; 0: exactly
     counting: bool  # it takes no load more often than there is room
     paths: int  # to give for each source at most; 0: every one that has rows of its own
     labels: int  # at most, for one fleet

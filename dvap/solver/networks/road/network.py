@@ -25,8 +25,8 @@ from dvap.solver.search.paths import Paths, users
 
 _MOST_LABELS = 3_000_000  # of one pass; each takes about 130 bytes
 _PATHS = 5  # that a pass gives for a source. More fill the memory sooner, and with worse ones
-QUICK = Manner(thorough=False, counting=True, paths=_PATHS, labels=_MOST_LABELS)
-THOROUGH = Manner(thorough=True, counting=False, paths=_PATHS, labels=_MOST_LABELS)
+QUICK = Manner(every_clock=False, grades=4, counting=True, paths=_PATHS, labels=_MOST_LABELS)
+THOROUGH = Manner(every_clock=True, grades=0, counting=False, paths=_PATHS, labels=_MOST_LABELS)
 
 _FEW_LOADS = 30  # up to which every pass is thorough, since that costs no more
 _RECALLS = 2  # rounds from memory after each pass. More settle the prices, on paths that are stale

@@ -148,6 +148,7 @@ def _loads(problem: Problem) -> Loads:
         ending_at=firsts(np.bincount(destination, minlength=len(problem.terminals))),
         ending=np.argsort(destination, kind="stable"),
         slot_periods=1,
+        slot=unused,
         open_in=unused,
         open=unused,
     )
@@ -165,6 +166,7 @@ def _loads(problem: Problem) -> Loads:
     return loads._replace(
         repeatable=first + takes + back <= last,
         slot_periods=slot_periods,
+        slot=np.arange((slots - 1) * slot_periods + 1) // slot_periods,
         open_in=firsts(np.bincount(slot, minlength=slots)),
         open=load[np.argsort(slot, kind="stable")],
     )

@@ -119,7 +119,7 @@ def sweep(p: Pass, fleet: int) -> bool:
     _end_the_week(p, fleet)
     period = len(labels.queue) - 1
     while period >= 0:
-        admit(labels, p.limits, spare_total, p.manner.thorough)
+        admit(labels, p.limits, spare_total, p.manner)
         if labels.counter[OVERFLOWED] or p.stop[0]:
             return False
         label = labels.queue[period]
