@@ -134,7 +134,9 @@ def admit(labels: Labels, limits: Limits, spare_total: int, manner: Manner) -> N
     """Queue each proposed label that none beats. `spare_total` is what every driver has left."""
     table, size = labels.table, labels.counter[ADMITTED]
     for new in range(size, labels.counter[PROPOSED]):
-        table[new, GRADE] = _grade(table[new, TOTAL], -table[new, READY], limits, spare_total, manner)
+        table[new, GRADE] = _grade(
+            table[new, TOTAL], -table[new, READY], limits, spare_total, manner
+        )
         place = table[new, NODE]
         if labels.mark[new]:
             place = (place + labels.mark[new]) % len(labels.at_node)
@@ -180,7 +182,10 @@ def _is_beaten(labels: Labels, new: int, place: int, rest: int, every_clock: boo
     table, cost = labels.table, labels.cost
     previous, old = NONE, labels.at_node[place]
     while old != NONE:
-        if labels.least_from[old] > cost[new] + _TIE and table[old, LATEST_FROM] < table[new, READY]:
+        if (
+            labels.least_from[old] > cost[new] + _TIE
+            and table[old, LATEST_FROM] < table[new, READY]
+        ):
             break  # the rest are all dearer and earlier
         following = table[old, NEXT_AT_NODE]
         if table[old, NODE] == table[new, NODE] and labels.mark[old] == labels.mark[new]:

@@ -33,6 +33,8 @@ class Loads(NamedTuple):
     repeatable: Bools  # one truck could come back in time to take it again
     ending_at: Ints  # [terminal] -> its first entry in `ending`
     ending: Ints  # the loads, by destination
+    starting_at: Ints  # likewise, by origin
+    starting: Ints
     # Time is cut into slots for `approach.py`. No load is over in the slot in which it begins.
     slot_periods: int
     slot: Ints  # [period]; the last entry is for all periods after the horizon
@@ -52,6 +54,7 @@ class Windows(NamedTuple):
     toll: Floats
     mark: Ints  # of the rows that it uses, where paths are told apart by their rows; else 0
     least_toll: Floats  # [event]; inf: it has no window
+    lag: Ints  # [load]: from loading to unloading, where the truck may not wait between; else NONE
 
 
 class Lanes(NamedTuple):
@@ -136,3 +139,6 @@ class Manner(NamedTuple):
     counting: bool  # it takes no load more often than there is room
     paths: int  # to give for each source at most; 0: every one that has rows of its own
     labels: int  # at most, for one fleet
+    foresight: float = (
+        0.0  # for `dispatch.py`: the share of a label's later loads that counts; 0: none is made
+    )

@@ -25,8 +25,12 @@ from dvap.solver.search.paths import Paths, users
 
 _MOST_LABELS = 3_000_000  # of one pass; each takes about 130 bytes
 _PATHS = 5  # that a pass gives for a source. More fill the memory sooner, and with worse ones
-QUICK = Manner(every_clock=False, grades=4, counting=True, paths=_PATHS, labels=_MOST_LABELS)
-THOROUGH = Manner(every_clock=True, grades=0, counting=False, paths=_PATHS, labels=_MOST_LABELS)
+QUICK = Manner(
+    every_clock=False, grades=4, foresight=1.0, counting=True, paths=_PATHS, labels=_MOST_LABELS
+)
+THOROUGH = Manner(
+    every_clock=True, grades=0, foresight=1.0, counting=False, paths=_PATHS, labels=_MOST_LABELS
+)
 
 _FEW_LOADS = 30  # up to which every pass is thorough, since that costs no more
 _RECALLS = 2  # rounds from memory after each pass. More settle the prices, on paths that are stale
@@ -74,7 +78,9 @@ class RoadNetwork:
         bar, proving = np.where(supply > 0, least, -np.inf), care is Care.PROVE or self._small
         manner = QUICK if care is Care.GLANCE and not proving else THOROUGH
         roads = self.road.roads if proving else self._shortlist.roads
-        question = Question(price, bar, manner, roads, self._bonus)
+        question = Question(
+            price, bar, manner, roads, self._bonus, supply=None if proving else supply
+        )
         answer = self.passes.ask(question)
         self.memory.add(answer.paths)
         least, paths, _ = self.cheapest(price, supply, Care.RECALL)

@@ -18,13 +18,14 @@ from dvap.solver.networks.road.layout import NONE, Manner, Prices, Roads
 from dvap.solver.networks.road.limits import most_ways
 from dvap.solver.networks.road.road import Road
 from dvap.solver.networks.road.sweep import Pass
-from dvap.solver.networks.road.tracing import NOT_LOOKED_FOR, Found, find_paths
+from dvap.solver.networks.road.tracing import NOT_LOOKED_FOR, Found, dispatched_paths, find_paths
 from dvap.solver.search.paths import Paths
 
 T = TypeVar("T")
 
 NO_BAR = 1e30  # any path is of interest. It is finite, so that a closed row still outweighs it
 NO_BONUS = np.zeros((0, 0))
+_CROWD = 10  # fewer trucks of a fleet are hardly in each other's way
 
 
 class Question(NamedTuple):
@@ -35,6 +36,7 @@ class Question(NamedTuple):
     bonus: Floats = NO_BONUS
     room: Ints | None = None  # [row]; None: its limit
     marks: Ints | None = None  # [row], to tell paths apart by their rows
+    supply: Ints | None = None  # [source]: trucks to dispatch as well
     clockless: bool = False  # each drive takes a rested driver's time: its paths are no plans
 
 
@@ -58,18 +60,31 @@ class Passes:
         """With `whole`, only a complete answer is of use, so the first pass to fail is the last."""
         fleets, failed = self._asked(question.bar), threading.Event()
 
-        def find(p: Pass, fleet: int) -> Found:
+        def find(p: Pass, fleet: int) -> list[Found]:
             found = NOT_LOOKED_FOR if failed.is_set() or p.stop[0] else find_paths(p, fleet)
             if whole and not found.complete:
                 failed.set()
-            return found
+            trucks = self._to_dispatch(question, fleet)
+            if found.complete and len(trucks) >= _CROWD:
+                return [found, dispatched_paths(p, fleet, trucks, p.prices.room.copy())]
+            return [found]
 
-        found = self.each(question, fleets, find)
-        fleet = np.repeat(np.array(fleets, np.int64), [len(some.source) for some in found])
+        by_fleet = self.each(question, fleets, find)
+        found = [some for of_fleet in by_fleet for some in of_fleet]
+        counts = [sum(len(some.source) for some in of_fleet) for of_fleet in by_fleet]
+        fleet = np.repeat(np.array(fleets, np.int64), counts)
         _, *columns = zip(NOT_LOOKED_FOR, *found, strict=True)
         source, priced, marks, steps_in, steps = map(np.concatenate, columns)
         paths = self._road.paths(source, fleet, steps_in, steps)
         return Answer(all(some.complete for some in found), paths, priced, marks)
+
+    def _to_dispatch(self, question: Question, fleet: int) -> Ints:
+        """The source of each of the fleet's trucks, if they are to be dispatched."""
+        fleets = self._road.fleets
+        sources = np.arange(fleets.sources_of[fleet], fleets.sources_of[fleet + 1])
+        if question.supply is None or not fleets.anywhere[fleet]:
+            return sources[:0]
+        return np.repeat(sources, question.supply[sources])
 
     def _asked(self, bar: Floats) -> list[int]:
         """The fleets that have a source with a bar."""

@@ -147,6 +147,8 @@ def _loads(problem: Problem) -> Loads:
         repeatable=unused > 0,
         ending_at=firsts(np.bincount(destination, minlength=len(problem.terminals))),
         ending=np.argsort(destination, kind="stable"),
+        starting_at=firsts(np.bincount(origin, minlength=len(problem.terminals))),
+        starting=np.argsort(origin, kind="stable"),
         slot_periods=1,
         slot=unused,
         open_in=unused,

@@ -91,13 +91,13 @@ def _about_to_load(p: Pass, terminal: int) -> int:
 
 
 @borrowing
-def _about_to_unload(p: Pass, load: int) -> int:
+def about_to_unload(p: Pass, load: int) -> int:
     return 2 * _about_to_load(p, 0) + load
 
 
 @borrowing
 def _in_window(p: Pass, window: int) -> int:
-    return _about_to_unload(p, len(p.loads.origin)) + window
+    return about_to_unload(p, len(p.loads.origin)) + window
 
 
 @compiled
@@ -138,10 +138,10 @@ def _extend(p: Pass, fleet: int, label: int) -> None:
     if node < _about_to_load(p, 0):
         _begin_the_week(p, fleet, label, node)
         _unload_before(p, fleet, label, node)
-    elif node < _about_to_unload(p, 0):
+    elif node < about_to_unload(p, 0):
         _drive_empty_before(p, label, node - _about_to_load(p, 0))
     elif node < _in_window(p, 0):
-        _carry_before(p, fleet, label, node - _about_to_unload(p, 0))
+        _carry_before(p, fleet, label, node - about_to_unload(p, 0))
     else:
         _use_or_skip(p, fleet, label, node - _in_window(p, 0))
 
@@ -285,7 +285,7 @@ def _handle(p: Pass, fleet: int, window: int, c: Clocks, cost: float, parent: in
         if cost + _to_event(p, event, -done.ready) >= -_GAIN:
             continue
         if event % 2 == UNLOADING:
-            new = propose(labels, _about_to_unload(p, load), done, cost, parent, UNLOADS, load)
+            new = propose(labels, about_to_unload(p, load), done, cost, parent, UNLOADS, load)
             labels.mark[new] = (labels.mark[new] + windows.mark[window]) & MARK_BITS
             continue
         node = _about_to_load(p, p.loads.origin[load])

@@ -160,7 +160,7 @@ class Timetable:
             else:
                 unloading = _runs(to.open, first, last, docks.met_by[k])
                 runs += [unloading, _runs(origin.open, load.first, load.last, priced)]
-        self._events = len(runs)
+        self._events, self._lag = len(runs), np.where(tied, lag, NONE)
         self._event = owners(firsts(np.array([len(run.first) for run in runs], np.int64)))
         self._first = np.concatenate([[], *(run.first for run in runs)]).astype(np.int64)
         self._last = np.concatenate([[], *(run.last for run in runs)]).astype(np.int64)
@@ -204,14 +204,9 @@ class Timetable:
         least = np.full(self._events, np.inf)
         np.minimum.at(least, event[latest], toll[latest])
         of_event = np.searchsorted(event[latest], np.arange(self._events + 1))
+        times = first[earliest], last[latest]
         return Windows(
-            of_event,
-            event[latest],
-            first[earliest],
-            last[latest],
-            toll[latest],
-            mark[latest],
-            least,
+            of_event, event[latest], *times, toll[latest], mark[latest], least, self._lag
         )
 
 

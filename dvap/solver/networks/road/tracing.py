@@ -8,6 +8,7 @@ from dvap.problem import Floats, Ints
 from dvap.solver.compiled import borrowing, compiled
 from dvap.solver.networks.road import labels as label_of
 from dvap.solver.networks.road.clocks import RESTED, SAME_SHIFT
+from dvap.solver.networks.road.dispatch import CHAIN, FREE_AT, TRUCK, dispatch
 from dvap.solver.networks.road.labels import JOINS, LABEL, SHIFT_START, SOURCE, Labels
 from dvap.solver.networks.road.layout import (
     BEGINS,
@@ -51,6 +52,32 @@ def find_paths(p: Pass, fleet: int) -> Found:
     return Found(
         complete, joins[:, SOURCE], cost[order], labels.mark[joins[:, LABEL]], steps_in, steps
     )
+
+
+def dispatched_paths(p: Pass, fleet: int, source: Ints, room: Ints) -> Found:
+    """After `find_paths`, a path for each truck that `dispatch` moves. They are not priced."""
+    legs = dispatch(p, fleet, source, room)
+    legs = legs[np.argsort(legs[:, TRUCK], kind="stable")]
+    moves, steps = _steps_of(legs, p.roads)
+    trucks, path = np.unique(legs[:, TRUCK], return_inverse=True)
+    steps_in, unpriced = np.bincount(path, moves).astype(np.int64), np.full(len(trucks), np.inf)
+    return Found(True, source[trucks], unpriced, np.zeros_like(trucks), steps_in, steps)
+
+
+@compiled
+def _steps_of(legs: Ints, roads: Roads) -> tuple[Ints, Ints]:
+    """The number of steps of each leg, with the empty ones before it, and all the steps."""
+    moves = np.ones(len(legs), np.int64)
+    for leg in range(len(legs)):
+        if legs[leg, FREE_AT] != legs[leg, ORIGIN]:
+            moves[leg] += _moves_of_lane(roads, legs[leg, CHAIN])
+    steps, size = np.zeros((moves.sum(), STEP_COLUMNS), np.int64), 0
+    for leg in range(len(legs)):
+        empty, size = steps[size : size + moves[leg] - 1], size + moves[leg]
+        _write_lane(roads, legs[leg, FREE_AT], legs[leg, ORIGIN], legs[leg, CHAIN], empty)
+        for column in range(STEP_COLUMNS):
+            steps[size - 1, column] = legs[leg, column]
+    return moves, steps
 
 
 @compiled
@@ -104,7 +131,12 @@ def _moves(table: Shorts, label: int, roads: Roads) -> int:
     """How many moves begin between a label and its parent."""
     if table[label, label_of.KIND] != label_of.EMPTY:
         return 1 if table[label, label_of.KIND] == label_of.LOADS else 0
-    count, chain = 1, table[label, label_of.WHICH]
+    return _moves_of_lane(roads, table[label, label_of.WHICH])
+
+
+@borrowing
+def _moves_of_lane(roads: Roads, chain: int) -> int:
+    count = 1
     while chain != NONE:
         count, chain = count + 1, roads.chain_before[chain]
     return count

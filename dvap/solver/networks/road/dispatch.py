@@ -1,0 +1,186 @@
+"""Weeks for all of a fleet's trucks that keep out of each other's way.
+
+The cheapest paths of a pass all run into the same few best loads, so they alone spread the trucks
+very slowly. Here each truck, as it becomes free, takes the load not yet taken that the pass's labels
+value most. Time runs forwards, which the clocks allow as well, and each event's time is settled at
+once. The weeks are legal but not the cheapest. They end wherever they do, so not at a home.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from dvap.problem import Ints
+from dvap.solver.compiled import borrowing, compiled
+from dvap.solver.networks.road import clocks
+from dvap.solver.networks.road.approach import on_the_road
+from dvap.solver.networks.road.clocks import FIELDS, RESTED, SAME_SHIFT, Clocks
+from dvap.solver.networks.road.labels import NEXT_AT_NODE, clocks_of
+from dvap.solver.networks.road.layout import (
+    BEGINS,
+    DESTINATION,
+    LOAD,
+    LOADING,
+    NEVER,
+    NONE,
+    ORIGIN,
+    STEP_COLUMNS,
+    UNLOADING,
+    UNLOADS,
+    Limits,
+)
+from dvap.solver.networks.road.sweep import Pass, about_to_unload
+
+
+class Leg(NamedTuple):
+    """A truck's next load, with the empty lane before it."""
+
+    cost: float  # priced, with the rest of the week as the labels have it
+    load: int
+    lane: int
+    begins: int
+    unloads: int
+    after: Clocks
+
+
+# A dispatched leg is a loaded step, with these columns after a step's.
+TRUCK, CHAIN, FREE_AT, LEG_COLUMNS = range(STEP_COLUMNS, STEP_COLUMNS + 4)
+
+
+@compiled
+def dispatch(p: Pass, fleet: int, source: Ints, room: Ints) -> Ints:
+    """The legs, in order of time, of one truck for each entry in `source`. Takes from `room`."""
+    state, at = np.empty((len(source), FIELDS), np.int64), np.empty(len(source), np.int64)
+    queue, following = np.full(p.periods, NONE), np.empty(len(source), np.int64)
+    for truck in range(len(source)):
+        clocks.put(state, truck, _from_logbook(p, source[truck]))
+        at[truck], period = p.trucks.terminal[source[truck]], p.trucks.period[source[truck]]
+        following[truck], queue[period] = queue[period], truck
+
+    legs, size = np.empty((min(room.sum(), len(source) * p.periods), LEG_COLUMNS), np.int64), 0
+    for period in range(p.periods):
+        while queue[period] != NONE:
+            truck = queue[period]
+            queue[period] = following[truck]
+            leg = _best_leg(p, fleet, at[truck], clocks.got(state, truck), room)
+            if leg.load == NONE:
+                continue
+            _record(p, leg, truck, at[truck], legs[size])
+            size, at[truck] = size + 1, p.loads.destination[leg.load]
+            room[leg.load] -= 1
+            clocks.put(state, truck, leg.after)
+            if leg.after.ready < p.periods:
+                following[truck], queue[leg.after.ready] = queue[leg.after.ready], truck
+    return legs[:size]
+
+
+@borrowing
+def _from_logbook(p: Pass, source: int) -> Clocks:
+    trucks, limits, free = p.trucks, p.limits, p.trucks.period[source]
+    shift, paused, total = trucks.shift[source], trucks.paused[source], trucks.total[source]
+    if not shift:
+        return clocks.rested_at(free, total, SAME_SHIFT)
+    worked, driven, unbroken = free - paused, trucks.driven[source], trucks.unbroken[source]
+    c = Clocks(worked, free, paused, shift, worked - shift, driven, unbroken, total, SAME_SHIFT)
+    if driven > limits.driving or unbroken > limits.break_after:
+        return clocks.after_rest(c, limits)
+    return clocks.waited(c, free, limits)
+
+
+@borrowing
+def _record(p: Pass, leg: Leg, truck: int, free_at: int, row: Ints) -> None:
+    row[LOAD], row[BEGINS], row[UNLOADS] = leg.load, leg.begins, leg.unloads
+    row[ORIGIN], row[DESTINATION] = p.loads.origin[leg.load], p.loads.destination[leg.load]
+    row[TRUCK], row[FREE_AT] = truck, free_at
+    row[CHAIN] = NONE if leg.lane == NONE else p.roads.out_of.chain[leg.lane]
+
+
+@borrowing
+def _best_leg(p: Pass, fleet: int, terminal: int, c: Clocks, room: Ints) -> Leg:
+    """Its load is NONE if the truck had best stay."""
+    loads, lanes, best = p.loads, p.roads.out_of, Leg(0.0, NONE, NONE, 0, 0, c)
+    first = lanes.of_terminal[terminal]
+    for way_out in range(first - 1, lanes.of_terminal[terminal + 1]):
+        lane, origin, driving, cost = NONE, terminal, 0, 0.0  # the first way is to stay
+        if way_out >= first:
+            lane, origin = way_out, lanes.other_end[way_out]
+            driving, cost = lanes.driving[lane], lanes.cost[lane]
+        for load in loads.starting[loads.starting_at[origin] : loads.starting_at[origin + 1]]:
+            label = p.labels.at_node[about_to_unload(p, load)]
+            in_time = c.ready + p.limits.quickest[driving] <= loads.last[load]
+            if room[load] and in_time and label != NONE:
+                if cost + _discounted(p, load, p.labels.least_from[label]) < best.cost:
+                    leg = _try(p, fleet, c, driving, load)
+                    if cost + leg.cost < best.cost:
+                        best = Leg(cost + leg.cost, load, lane, leg.begins, leg.unloads, leg.after)
+    return best
+
+
+@borrowing
+def _discounted(p: Pass, load: int, cost: float) -> float:
+    """The later loads of a label may well go to other trucks."""
+    own: float = p.approach.carry[load]
+    return own + p.manner.foresight * (cost - own)
+
+
+@borrowing
+def _try(p: Pass, fleet: int, c: Clocks, driving: int, load: int) -> Leg:
+    """Drive empty for so long and carry the load. It costs inf if that cannot be done."""
+    loads, windows = p.loads, p.windows
+    begins, toll, onward = 0, 0.0, np.inf
+    for event, takes in ((LOADING, loads.loading[load]), (UNLOADING, loads.unloading[load])):
+        latest, window = (
+            windows.of_event[2 * load + event],
+            windows.of_event[2 * load + event + 1] - 1,
+        )
+        if window < latest:
+            return Leg(np.inf, load, NONE, 0, 0, c)
+        if event == UNLOADING and not driving:
+            c = clocks.idled(c, on_the_road(loads, load, p.limits))
+        ways = clocks.drive(c, driving, p.limits, p.ways[0])
+        c = _freshest(p.ways[0], ways, windows.first[window], windows.last[latest], p.limits)
+        while window > latest and windows.last[window] < c.ready:
+            window -= 1
+        c = clocks.waited(c, windows.first[window], p.limits)
+        ways = clocks.handle(c, takes, windows.last[window], p.limits, p.ways[0])
+        c = _freshest(p.ways[0], ways, 0, NEVER, p.limits)
+        if c.ready > p.fleets.last[fleet]:
+            return Leg(np.inf, load, NONE, 0, 0, c)
+        c, driving = clocks.passed(c, c.ready), loads.driving[load]  # which settles its time
+        if event == LOADING:
+            begins, toll = c.ready - takes, windows.toll[window]
+        else:
+            onward = _discounted(p, load, _onward(p, load, c))
+    unloads = c.ready - loads.unloading[load]
+    if windows.lag[load] != NONE:
+        begins = unloads - windows.lag[load]
+    return Leg(toll + onward, load, NONE, begins, unloads, c)
+
+
+@borrowing
+def _freshest(ways: Ints, count: int, opens: int, by: int, limits: Limits) -> Clocks:
+    """Of the ways that are ready by then, the soonest, with a share of a rest for being tired."""
+    best, least = clocks.rested_at(NEVER, 0, SAME_SHIFT), np.inf
+    for way in range(count):
+        c = clocks.waited(clocks.got(ways, way), opens, limits)
+        tired = max(c.driven / max(limits.driving, 1), c.length / max(limits.shift, 1))
+        if c.ready <= by and c.ready + tired * limits.rest < least:
+            best, least = clocks.got(ways, way), c.ready + tired * limits.rest
+    return best
+
+
+@borrowing
+def _onward(p: Pass, load: int, c: Clocks) -> float:
+    """The least cost of a label for the load that a driver with these clocks could about follow."""
+    limits, takes, least = p.limits, p.loads.unloading[load], np.inf
+    label = p.labels.at_node[about_to_unload(p, load)]
+    while label != NONE:
+        later = clocks_of(p.labels, label)
+        spare = takes - later.ready - c.ready
+        same_shift = c.driven + later.driven <= limits.driving
+        same_shift &= c.length + later.length - takes <= limits.shift
+        fits = spare >= 0 and (same_shift or spare >= limits.rest or c.worked == RESTED)
+        if fits and c.total + later.total - takes <= limits.total:
+            least = min(least, p.labels.cost[label])
+        label = p.labels.table[label, NEXT_AT_NODE]
+    return least
