@@ -33,7 +33,7 @@ THOROUGH = Manner(
 )
 
 _FEW_LOADS = 30  # up to which every pass is thorough, since that costs no more
-_RECALLS = 2  # rounds from memory after each pass. More settle the prices, on paths that are stale
+_RECALLS = 8  # rounds from memory after each pass. More settle the prices, on paths that are stale
 
 
 class RoadNetwork:
@@ -77,21 +77,23 @@ class RoadNetwork:
             return Cheapest(least, self._with_bonus(self.memory.at(path)), None)
         bar, proving = np.where(supply > 0, least, -np.inf), care is Care.PROVE or self._small
         manner = QUICK if care is Care.GLANCE and not proving else THOROUGH
-        roads = self.road.roads if proving else self._shortlist.roads
+        everywhere = proving or self._shortlist.is_due()
+        roads = self.road.roads if everywhere else self._shortlist.roads
         question = Question(
             price, bar, manner, roads, self._bonus, supply=None if proving else supply
         )
         answer = self.passes.ask(question)
         self.memory.add(answer.paths)
         least, paths, _ = self.cheapest(price, supply, Care.RECALL)
-        if not proving:
+        if everywhere:
+            self._shortlist.learn(answer.paths)
+        if not everywhere or manner is QUICK:
             return Cheapest(least, paths, None)
-        self._shortlist.learn(answer.paths)
         return Cheapest(least, paths, least if answer.complete else self._clockless(question))
 
     def _clockless(self, question: Question) -> Floats | None:
         """A weaker bound for each source, where a thorough pass has too many labels."""
-        answer = self.passes.ask(question._replace(clockless=True))
+        answer = self.passes.ask(question._replace(clockless=True, supply=None))
         least = np.where(question.bar > -np.inf, question.bar, 0.0)
         np.minimum.at(least, answer.paths.source, answer.priced)
         return least if answer.complete else None

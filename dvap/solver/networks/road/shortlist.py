@@ -8,6 +8,8 @@ from dvap.solver.networks.road.road import Road
 from dvap.solver.search.paths import Paths, owners
 
 _NEAREST = 30  # into and out of each terminal. More miss fewer paths, and take longer in proportion
+# A pass on every lane comes after this many others, for each time that its lanes outnumber theirs.
+_PATIENCE = 1.0
 
 
 class Shortlist:
@@ -15,6 +17,13 @@ class Shortlist:
         self._road = road
         self._kept = {g: nearest(roads, _NEAREST) for g, roads in road.roads.items()}
         self.roads = {g: only(road.roads[g], kept) for g, kept in self._kept.items()}
+        every, few = (sum(len(r.into.cost) for r in some.values()) for some in (road.roads, self.roads))
+        self._between, self._passes = max(1, round(_PATIENCE * every / max(few, 1))), 0
+
+    def is_due(self) -> bool:
+        """Whether the next pass is to drive every lane. The more they are, the rarer that is."""
+        self._passes += 1
+        return self._passes % self._between == 0
 
     def learn(self, paths: Paths) -> None:
         """Add the lanes that lead to the loads of these paths."""
