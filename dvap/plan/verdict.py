@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from math import inf
 from typing import Literal
 
 from dvap.errors import SolverError
@@ -37,9 +38,16 @@ class Verdict:
 
 
 def judge(
-    problem: Problem, parts: Breakdown | None, bound: float | None, infeasible: bool
+    problem: Problem,
+    parts: Breakdown | None,
+    bound: float | None,
+    infeasible: bool,
+    ordinary: float = inf,
 ) -> Verdict:
-    """The verdict on a checked plan's own `parts`, if there is a plan, and a bound on net cost."""
+    """The verdict on a checked plan's own `parts`, if there is a plan, and a bound on net cost.
+
+    A plan is optimal only if the gap also holds of `ordinary`: its size without huge amounts.
+    """
     maximise = problem.model.maximise
     if infeasible:
         return Verdict("infeasible")
@@ -55,11 +63,15 @@ def judge(
             f"the solver's bound of {as_objective(bound, maximise)} is false: "
             f"a checked plan has the objective {as_objective(cost, maximise)}"
         )
-    return _with_bound(cost, bound, maximise, problem.options.gap, scale)
+    return _with_bound(cost, bound, maximise, problem.options.gap, ordinary, scale)
 
 
 def judge_again(
-    objective: float, bounds: Iterable[float | None], maximise: bool, target_gap: float
+    objective: float,
+    bounds: Iterable[float | None],
+    maximise: bool,
+    target_gap: float,
+    ordinary: float = inf,
 ) -> Verdict | None:
     """The verdict on a plan under the tightest of later `bounds`, all in the model's own sense.
 
@@ -68,7 +80,7 @@ def judge_again(
     cost = as_cost(objective, maximise)
     on_cost = [as_cost(bound, maximise) for bound in bounds if bound is not None]
     true = [bound for bound in on_cost if _holds(bound, cost)]
-    return _with_bound(cost, max(true), maximise, target_gap) if true else None
+    return _with_bound(cost, max(true), maximise, target_gap, ordinary) if true else None
 
 
 def without_plan(bound: float | None) -> Verdict:
@@ -88,10 +100,16 @@ def _holds(bound: float, cost: float, scale: float = 1.0) -> bool:
 
 
 def _with_bound(
-    cost: float, bound: float, maximise: bool, target_gap: float, scale: float = 1.0
+    cost: float,
+    bound: float,
+    maximise: bool,
+    target_gap: float,
+    ordinary: float,
+    scale: float = 1.0,
 ) -> Verdict:
     if cost - bound <= max(_TOLERANCE, _ROUNDING * scale):
         bound = cost
     gap = (cost - bound) / max(abs(cost), 1.0)
-    status: Status = "optimal" if gap <= target_gap else "feasible"
+    reached = gap <= target_gap and (cost - bound) / ordinary <= target_gap
+    status: Status = "optimal" if reached else "feasible"
     return Verdict(status, as_objective(cost, maximise), as_objective(bound, maximise), gap)

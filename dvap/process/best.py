@@ -4,6 +4,7 @@ Results are JSON here, since they come from that process or from the store.
 """
 
 import json
+from math import inf
 
 from dvap.plan.figures import as_cost
 from dvap.plan.result import build_result
@@ -19,13 +20,18 @@ class BestSoFar:
 
     def __init__(self, target_gap: float, earlier: Json | None) -> None:
         self._target_gap, self._earlier = target_gap, earlier
+        self._ordinary = inf
         self._own: Json | None = None
         self.result = earlier
         self.progress = earlier and progress_of(earlier)
         self.edition = 0  # grows when `result` changes in more than its bound and gap
 
-    def update(self, progress: Json, result: Json | None) -> None:
-        """Take in this attempt's figures, with their result if its plan is new."""
+    def update(self, progress: Json, result: Json | None, ordinary: float = inf) -> None:
+        """Take in this attempt's figures, with their result if its plan is new.
+
+        `ordinary` is the size of its plan's cost without huge amounts.
+        """
+        self._ordinary = ordinary if ordinary < inf else self._ordinary  # the last result has none
         before = self.result and self.result["status"]
         own = self._own = result or self._own
         if self._earlier:
@@ -62,7 +68,9 @@ class BestSoFar:
         """`result` with the tightest of `bounds`. One that its plan disproves is left out."""
         if result["objective"] is None:
             return result
-        verdict = judge_again(result["objective"], bounds, _maximises(result), self._target_gap)
+        verdict = judge_again(
+            result["objective"], bounds, _maximises(result), self._target_gap, self._ordinary
+        )
         if verdict is None:
             return result
         return result | {"bound": verdict.bound, "gap": verdict.gap, "status": verdict.status}

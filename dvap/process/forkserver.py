@@ -8,6 +8,7 @@ lines. Started on demand, it leaves the compiled code for each copy to load.
 
 import gc
 import json
+import math
 import os
 import signal
 import socket
@@ -62,8 +63,13 @@ class _Reporter:
             result = told.result() if plans > plans_told else None
             numbers = {name: getattr(told, name) for name in (*PROGRESS_FIGURES, "seconds")}
             with suppress(OSError):
-                self.send({"progress": numbers, "result": result})
+                self.send({"progress": numbers, "result": result} | _ordinary(told))
             plans_told, pause = plans, (time.thread_time() - before) / _SHARE
+
+
+def _ordinary(progress: Progress) -> Json:
+    """Only a plan with huge amounts has this figure."""
+    return {"ordinary": progress._ordinary} if progress._ordinary < math.inf else {}
 
 
 def _die_with_parent(line: socket.socket) -> None:

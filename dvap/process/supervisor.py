@@ -145,7 +145,9 @@ class Supervisor:
             if "loading" in message:  # or compiling, which no time limit counts
                 started = math.inf if message["loading"] else time.monotonic()
             if "progress" in message:
-                best.update(message["progress"], message["result"])
+                best.update(
+                    message["progress"], message["result"], message.get("ordinary", math.inf)
+                )
             if message.get("done"):
                 return _ending(best)
             best.note_time(seconds := brief.spent_s + time.monotonic() - started)

@@ -1,5 +1,6 @@
 """From an instance to its result."""
 
+import math
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
@@ -41,6 +42,7 @@ class Progress:
     seconds: float
     new_plan: bool
     _build: Callable[[], Result | None] = field(repr=False, compare=False)
+    _ordinary: float = field(default=math.inf, repr=False, compare=False)  # as in `Outcome`
 
     def result(self) -> Json | None:
         """The checked result as of this moment, or None while there is no plan."""
@@ -133,7 +135,9 @@ class _Run:
 
         if self._on_progress:
             figures = verdict.objective, verdict.bound, verdict.gap
-            self._on_progress(Progress(*figures, seconds, plan is not before, build))
+            self._on_progress(
+                Progress(*figures, seconds, plan is not before, build, outcome.ordinary)
+            )
 
     def _fitted(self, outcome: Outcome) -> Outcome:
         if outcome.plan is None:
@@ -166,7 +170,7 @@ class _Run:
             changes = change_cost(problem, checked.fleet) if checked else rest.most_change_cost
             bound += rest.settled + rest.forced_change_cost - changes
         parts = self._plan.breakdown if self._plan else None
-        return judge(problem, parts, bound, outcome.infeasible)
+        return judge(problem, parts, bound, outcome.infeasible, outcome.ordinary)
 
     def _result(
         self, outcome: Outcome, verdict: Verdict, plan: Checked | None, seconds: float

@@ -1,5 +1,6 @@
 """What the search knows at one moment."""
 
+import math
 from dataclasses import dataclass
 
 from dvap.problem import Floats, Plan
@@ -29,4 +30,6 @@ class Outcome:
     bound: float | None = None  # no plan costs less; None when infeasible
     infeasible: bool = False
     finished: bool = False  # the search ended by itself, not at its deadline
+    # Where the plan's cost has huge amounts, the size of the rest. The gap must hold of that too.
+    ordinary: float = math.inf
     values: Values | None = None  # on the last outcome, when `options.marginal_values` asks

@@ -16,6 +16,8 @@ from dvap.solver.search.optimiser import exact
 from dvap.solver.search.paths import Paths
 
 _SPARED = 0.1  # of the time, for each of: staying close to an earlier plan, marginal values
+# What a re-plan has settled counts as huge beyond so many times the rest, and this much.
+_SETTLED_AT_MOST, _LEAST_HUGE_SETTLED = 1000, 1e8
 _QUIET_SECONDS = 0.1  # between two reports of a better bound alone
 
 
@@ -39,13 +41,14 @@ def optimise(
 
     changes = sum(load.change_cost for load in problem.loads)
 
-    def tolerance(cost: float) -> float:
+    def tolerance(cost: float, ordinary: float) -> float:
         # The gap is a share of the week's own money, which is without the cost of changes.
         at_least = max(cost + settled - changes, -(cost + settled), 1)
-        return max(0.999 * options.gap * at_least, exact(cost))
+        size = min(at_least, _without_huge_amounts(cost, ordinary, settled))
+        return max(0.999 * options.gap * size, exact(cost))
 
     translation = translate(problem, deadline)
-    reporter = _Reporter(translation, on_outcome)
+    reporter = _Reporter(translation, on_outcome, settled)
     search = Search(
         translation.network, tolerance, solver, searching_until, lambda: reporter.tell(search)
     )
@@ -65,13 +68,21 @@ def optimise(
     return outcome
 
 
+def _without_huge_amounts(cost: float, ordinary: float, settled: float) -> float:
+    """The size of a plan's cost for measuring the gap by, or inf if it has no huge amount."""
+    size = max(abs(ordinary), 1)
+    if abs(settled) > max(_SETTLED_AT_MOST * size, _LEAST_HUGE_SETTLED):
+        return size
+    return math.inf if cost == ordinary else max(abs(ordinary + settled), 1)
+
+
 class _Reporter:
     """Puts the search's state in the problem's terms. Each new plan is translated once."""
 
     def __init__(
-        self, translation: Translation, on_outcome: Callable[[Outcome], None] | None
+        self, translation: Translation, on_outcome: Callable[[Outcome], None] | None, settled: float
     ) -> None:
-        self._translation, self._on_outcome = translation, on_outcome
+        self._translation, self._on_outcome, self._settled = translation, on_outcome, settled
         self._paths: Paths | None = None
         self._plan: Plan = ()
         self._told = -math.inf
@@ -89,4 +100,5 @@ class _Reporter:
         if self._translation.stranded or search.least_missing:
             return Outcome(self._plan, infeasible=True)
         plan = None if best.missing else self._plan
-        return Outcome(plan, float(bound) if bound > -math.inf else None)
+        ordinary = _without_huge_amounts(best.cost, best.ordinary, self._settled)
+        return Outcome(plan, float(bound) if bound > -math.inf else None, ordinary=ordinary)

@@ -14,10 +14,10 @@ import pytest
 import dvap
 from dvap.samples.generate import generate
 from dvap.solver import solving
+from dvap.solver.networks.amounts import Amounts
 from dvap.solver.networks.grid import lanes
 from dvap.solver.networks.grid.near import NearArcs
-from dvap.solver.networks.grid.network import GridNetwork
-from dvap.solver.search import branching, core, optimiser, rounding
+from dvap.solver.search import branching, core, floors, optimiser, rounding
 from dvap.solver.search.optimiser import Optimiser
 from harness import textbook
 from harness.random_instances import random_instance
@@ -90,7 +90,7 @@ def calls(monkeypatch):
 
     count(optimiser, "CoreModel", lambda _, graph, *__: "arcs" if len(graph.moves) else "paths")
     count(rounding, "_shares", lambda *_: "polarising")
-    count(branching._Gains, "best", lambda *_: "branching")
+    count(branching, "_branching_column", lambda *_: "branching")
     count(Optimiser, "allow")
     count(Optimiser, "_plan_again")
     monkeypatch.setattr(solving, "_QUIET_SECONDS", -1)
@@ -131,12 +131,12 @@ def test_cores_that_are_too_small_at_first(calls, only_the_core, monkeypatch):
 
 
 def test_a_penalty_that_is_too_low_for_required_loads(calls, monkeypatch):
-    monkeypatch.setattr(optimiser, "_FIRST_PENALTY", 0.01)
+    monkeypatch.setattr(floors, "_FIRST_PENALTY", 0.01)
     all_agree()
     assert calls["allow"] > 10
 
 
 def test_no_lanes_pruned_and_no_bounds_rounded(monkeypatch):
     monkeypatch.setattr(lanes, "_PRUNING_STEPS", 0)
-    monkeypatch.setattr(GridNetwork, "cost_step", 0.0)
+    monkeypatch.setattr(Amounts, "step", 0.0)
     all_agree()

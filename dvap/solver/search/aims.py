@@ -7,7 +7,7 @@ from collections.abc import Callable
 import numpy as np
 
 from dvap.solver.search.network import Network, Rows
-from dvap.solver.search.optimiser import Optimiser, exact
+from dvap.solver.search.optimiser import Optimiser, Tolerance, exact
 
 _SHARPENED_GAP = 1e-4  # whoever asks for this gap or less would like to see 0
 _LEVELS_FOR_THE_REST = 4  # of effort on the cost of an infeasible instance's plan
@@ -17,7 +17,7 @@ class Search:
     def __init__(
         self,
         net: Network,
-        tolerance: Callable[[float], float],
+        tolerance: Tolerance,
         solver: str,
         deadline: float,
         notify: Callable[[], None],
@@ -42,7 +42,7 @@ class Search:
             if self.least_missing:
                 cost.allow(cost.best.missing)
                 self._notify()
-        if cost.done and cost.best.cost - cost.bound <= _SHARPENED_GAP * abs(cost.best.cost):
+        if cost.done and cost.best.cost - cost.bound <= _SHARPENED_GAP * abs(cost.best.ordinary):
             cost.sharpen()
         return finished
 

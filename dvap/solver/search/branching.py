@@ -16,7 +16,6 @@ from dvap.solver.search.engine import Linear, Program
 
 _WHOLE = 1e-6  # a value this near to a whole number is one
 _UP_FIRST = 0.3  # from this fraction on. Rounding up settles more, and so finds a plan sooner
-_PRIOR = 0.1  # how many observations the other columns' gains count for in a column's own
 
 
 class _Node(NamedTuple):
@@ -44,7 +43,6 @@ def minimise(
     A part of the tree is given up once it cannot gain `slack` on the best solution. The search goes
     deep while it can, and then on from the lowest bound, for at most `nodes` linear programs.
     """
-    gains = _Gains(len(program.cost))
     waiting: list[_Node] = []
     unresolved = np.inf  # the least bound of a leaf that is not proved to be above the cutoff
     node: _Node | None = _Node(-np.inf, 0)
@@ -60,8 +58,6 @@ def minimise(
                 break
             parent, node = node, None
             x, bound = solution.x, max(solution.bound, parent.bound)
-            if parent.parent and bound < np.inf:
-                gains.learn(parent, bound)
             if bound >= cutoff:
                 continue
             fractional = np.flatnonzero(np.abs(x - x.round()) > _WHOLE)
@@ -74,7 +70,7 @@ def minimise(
             # One more unit of these columns would by itself lift the bound to the cutoff.
             too_dear = (solution.bound + solution.reduced_cost >= cutoff) & (upper > lower)
             frozen = np.setdiff1d(np.flatnonzero(too_dear), fractional, assume_unique=True)
-            column = gains.best(fractional, x, program.decisive)
+            column = _branching_column(fractional, x, program.decisive)
             node = _Node(
                 bound, -count, parent, frozen, column, x[column] % 1 >= _UP_FIRST, x[column]
             )
@@ -97,22 +93,8 @@ def _bounds(node: _Node, program: Program) -> tuple[Floats, Floats]:
     return lower, upper
 
 
-class _Gains:
-    """Pseudo-costs: what rounding each column down, and up, has added to the bound by the unit."""
-
-    def __init__(self, columns: int) -> None:
-        self._total, self._count = np.zeros((2, columns)), np.zeros((2, columns))
-
-    def learn(self, node: _Node, bound: float) -> None:
-        distance = 1 - node.value % 1 if node.up else node.value % 1
-        self._total[int(node.up), node.column] += (bound - node.bound) / distance
-        self._count[int(node.up), node.column] += 1
-
-    def best(self, columns: Ints, x: Floats, decisive: Bools) -> int:
-        if decisive[columns].any():
-            columns = columns[decisive[columns]]
-        usual = (self._total.sum(axis=1) + 1e-9) / (self._count.sum(axis=1) + 1)
-        total = self._total[:, columns] + _PRIOR * usual[:, None]
-        down, up = total / (self._count[:, columns] + _PRIOR)
-        part = x[columns] % 1
-        return int(columns[np.argmax(down * part * up * (1 - part))])
+def _branching_column(fractional: Ints, x: Floats, decisive: Bools) -> int:
+    """The one furthest from whole, and a decisive one if there is any."""
+    if decisive[fractional].any():
+        fractional = fractional[decisive[fractional]]
+    return int(fractional[np.argmax(np.abs(x[fractional] - x[fractional].round()))])

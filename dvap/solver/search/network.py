@@ -46,6 +46,24 @@ class Cheapest(NamedTuple):
     proved: Floats | None  # no path costs less; None: not known
 
 
+class Amounts(Protocol):
+    @property
+    def typical(self) -> float:
+        """The size of the amounts that decisions turn on, for step lengths and tolerances."""
+
+    @property
+    def step(self) -> float:
+        """An amount that every plan's cost is a multiple of, or 0."""
+
+    @property
+    def huge(self) -> float:
+        """An amount above this stands for "must" or "never"."""
+
+    @property
+    def musts(self) -> Floats:
+        """[row]: the huge profit for using it, or 0."""
+
+
 class Graph(Protocol):
     """Arcs between stops, on which whole flows are plans. Trucks may enter and end at `NOWHERE`."""
 
@@ -95,12 +113,7 @@ class Network(Protocol):
     def no_paths(self) -> Paths: ...
 
     @property
-    def typical_cost(self) -> float:
-        """The size of the amounts that decisions turn on, for step lengths and tolerances."""
-
-    @property
-    def cost_step(self) -> float:
-        """An amount that every plan's cost is a multiple of, or 0."""
+    def amounts(self) -> Amounts: ...
 
     @property
     def recalls(self) -> int:

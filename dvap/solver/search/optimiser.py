@@ -10,16 +10,13 @@ import numpy as np
 from dvap.problem.arrays import Floats
 from dvap.solver.search.branching import minimise
 from dvap.solver.search.core import core
+from dvap.solver.search.floors import Floors
 from dvap.solver.search.model import CoreModel
 from dvap.solver.search.neighbourhood import entangled
 from dvap.solver.search.network import Network
-from dvap.solver.search.paths import Paths, joined, usage, with_flow
+from dvap.solver.search.paths import Paths, joined, ordinary_cost, usage, with_flow
 from dvap.solver.search.relaxation import Relaxation
 from dvap.solver.search.rounding import SETTLED, dive, greedy, polarised
-
-# For leaving a required load, in typical costs. A high one slows the relaxation, and a low one lets
-# it leave loads that could be served, so it starts low and grows.
-_FIRST_PENALTY, _PENALTY_GROWTH, _MOST_PENALTY = 30.0, 4, 1e7
 
 # The relaxation. More rounds give a better bound and a better guide, and put off the next plan.
 _ROUNDS, _MOST_ROUNDS = 100, 800  # for each unit of effort, and whatever the effort
@@ -37,7 +34,7 @@ _POLARISING_ROUNDS, _MOST_POLARISING_ROUNDS = (
 
 # The core and the neighbourhoods need good prices, so they wait for an error below this share of
 # the cost, but only up to this effort.
-_GUIDING_ERROR, _PATIENT_EFFORT = 0.005, 4
+_GUIDING_ERROR, _PATIENT_EFFORT = 0.01, 4
 _NEIGHBOURHOODS = 4  # for each unit of effort
 _NEIGHBOURHOOD_SIZES = 10, 20, 20, 40, 40, 80  # in trucks; large ones see more and round worse
 _NEIGHBOURHOOD_ROUNDS = 30
@@ -45,12 +42,18 @@ _LEAST_GAIN = 1e-4  # in typical costs; a neighbourhood that cannot gain this mu
 
 _USUAL_COLUMNS = 2000  # a larger program gets fewer nodes, as each takes time by its size squared
 _FEWEST_NODES = 25  # fewer rarely reach a whole solution
+_MARGIN = 0.05
+_SURELY = 0.01  # trucks, beyond what the flows miss the rows by
 _MOST_EFFORT = 2**20
 
 log = logging.getLogger(__name__)
 
 
-def exact(cost: float) -> float:
+# How far above the bound a plan may be, given its cost, and that cost without huge amounts.
+Tolerance = Callable[[float, float], float]
+
+
+def exact(cost: float, ordinary: float = 0.0) -> float:
     """How far above the bound a plan may be and still count as on it."""
     return 0.999 * max(1e-6, 1e-11 * abs(cost))
 
@@ -58,6 +61,7 @@ def exact(cost: float) -> float:
 class Candidate(NamedTuple):
     missing: int  # required loads left
     cost: float
+    ordinary: float  # the cost without its huge amounts
     paths: Paths
 
     def beats(self, other: "Candidate", margin: float) -> bool:
@@ -74,17 +78,16 @@ class Optimiser:
     def __init__(
         self,
         net: Network,
-        tolerance: Callable[[float], float],
+        tolerance: Tolerance,
         solver: str,
         deadline: float,
         notify: Callable[[], None],
     ) -> None:
-        """`tolerance` says how far above the bound a plan of a given cost may be."""
         self.net, self._tolerance, self._solver = net, tolerance, solver
         self._deadline, self._notify = deadline, notify
-        self._penalty, self._step = _FIRST_PENALTY * net.typical_cost, net.cost_step
+        self._floors, self._step = Floors(net), net.amounts.step
         self._rng, self._effort = np.random.default_rng(0), 1
-        self.root = Relaxation(net, self._floor())
+        self.root = Relaxation(net, self._floors.floor)
         self.allowance, self.bound = 0, -np.inf
         # `best` has the fewest loads missing; `_working` is the best with their penalty counted.
         self.best = self._working = self.rated(greedy(self.root, deadline))
@@ -96,6 +99,7 @@ class Optimiser:
                 way()
                 self._log(way.__name__)
         self._raise_penalty()
+        self._raise_cap()
         self._effort = min(2 * self._effort, _MOST_EFFORT)
 
     def sharpen(self) -> None:
@@ -117,14 +121,14 @@ class Optimiser:
     @property
     def base(self) -> float:
         """The relaxation's bound, which a core reaches up from."""
-        return self.root.bound - self._penalty * self.allowance
+        return self.root.bound - self._floors.penalty * self.allowance
 
     @property
     def done(self) -> bool:
         return self.accepts(self.best)
 
     def accepts(self, plan: Candidate) -> bool:
-        near = plan.cost - self.bound <= self._tolerance(plan.cost)
+        near = plan.cost - self.bound <= self._tolerance(plan.cost, plan.ordinary)
         return near and plan.missing <= self.allowance
 
     def allow(self, missing: int) -> None:
@@ -136,7 +140,11 @@ class Optimiser:
         paths, rows = self.net.costed(paths), self.net.rows
         left = self._left(paths)
         cost = paths.cost @ paths.flow + rows.shortfall_cost @ left
-        return Candidate(int(left[rows.required].sum()), float(cost), paths)
+        ordinary = cost
+        if (huge := self.net.amounts.huge) < np.inf:
+            small = rows.shortfall_cost < huge
+            ordinary = ordinary_cost(paths, huge) + rows.shortfall_cost[small] @ left[small]
+        return Candidate(int(left[rows.required].sum()), float(cost), float(ordinary), paths)
 
     def offer(self, paths: Paths) -> None:
         plan = self.rated(paths)
@@ -179,7 +187,7 @@ class Optimiser:
                 earlier_bound = root.estimate
             root.step()
             self._prove(self.base)
-            if root.error < min(self._tolerance(root.estimate), error):
+            if root.error < min(self._tolerance(root.estimate, self.best.ordinary), error):
                 break
         root.prove()
         self._prove(self.base)
@@ -217,9 +225,9 @@ class Optimiser:
         best, base = self.best, self.base
         if base == -np.inf:
             return
-        slack = 0.95 * max(self._tolerance(best.cost), self._step)  # a gain too small to look for
+        slack = self._negligible_gain
         target = best.cost - slack if best.missing <= self.allowance else np.inf
-        rounding = 1e-9 * (abs(self.root.bound) + self.root.scale)
+        rounding = 1e-9 * (abs(best.ordinary) + self.root.scale) + 1e-12 * abs(self.root.bound)
         wanted = target - base + rounding
         chosen = core(self.root, best.paths, wanted, self._effort, small, self._deadline)
         if chosen is not None:
@@ -246,22 +254,37 @@ class Optimiser:
         """Make required loads dearer to leave, if the search leaves more of them than it must."""
         root = self.root
         left = self._left(root.pool)[self.net.rows.required].sum()
-        surely_left = left - root.violation - 0.01
+        surely_left = left - root.violation - _SURELY
         too_many = max(surely_left, self._working.missing) > self.best.missing
-        if too_many and self._penalty < _MOST_PENALTY * root.scale:
-            self._penalty *= _PENALTY_GROWTH
-            root.floor = self._floor()
-            root.forget_bound()
+        if too_many and self._floors.raise_penalty():
+            root.lower_floor(self._floors.floor)
             self._working = min(self._working, self.best, key=self._penalised)
+
+    def _raise_cap(self) -> None:
+        """Count more of a huge amount, if the relaxation leaves such a row."""
+        root = self.root
+        in_relaxation = self._left(root.pool) - root.violation - _SURELY
+        shift = self._floors.raise_cap(in_relaxation, root.price)
+        if shift is not None:
+            root.lower_floor(self._floors.floor, shift)
 
     def _prove(self, bound: float) -> None:
         """No plan costs less than `bound`, and so none less than the next multiple of the step."""
         if self._step and np.isfinite(bound):
-            rounding = 1e-3 * self._step + 1e-11 * (abs(bound) + self._penalty * self.allowance)
+            rounding = 1e-3 * self._step + 1e-11 * (
+                abs(bound) + self._floors.penalty * self.allowance
+            )
             bound = max(bound, np.ceil((bound - rounding) / self._step) * self._step)
         if bound > self.bound:
             self.bound = bound
             self._notify()
+
+    @property
+    def _negligible_gain(self) -> float:
+        """A little less than the tolerance, or than the step, so that rounding cannot undo a proof."""
+        best = self.best
+        below_a_step = self._step - max(_MARGIN * self._step, 3 * exact(best.cost))
+        return max((1 - _MARGIN) * self._tolerance(best.cost, best.ordinary), below_a_step)
 
     @property
     def _stop(self) -> bool:
@@ -269,19 +292,15 @@ class Optimiser:
 
     @property
     def _prices_guide(self) -> bool:
-        settled = self.root.error < _GUIDING_ERROR * abs(self.best.cost) + self.root.scale
+        settled = self.root.error < _GUIDING_ERROR * abs(self.best.ordinary) + self.root.scale
         return settled or self._effort > _PATIENT_EFFORT
 
     def _left(self, paths: Paths) -> Floats:
         limit = self.net.rows.limit
         return limit - usage(paths, len(limit))
 
-    def _floor(self) -> Floats:
-        rows = self.net.rows
-        return -rows.shortfall_cost - np.where(rows.required, self._penalty, 0.0)
-
     def _penalised(self, plan: Candidate) -> float:
-        return plan.cost + self._penalty * plan.missing
+        return plan.cost + self._floors.penalty * plan.missing
 
     def _log(self, stage: str) -> None:
         figures = self._effort, stage, *self.best[:2], self.bound, self.root.estimate

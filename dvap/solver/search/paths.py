@@ -57,6 +57,11 @@ def usage(paths: Paths, rows: int) -> Floats:
     return np.bincount(paths.rows, paths.flow[users(paths)], rows).astype(float)
 
 
+def ordinary_cost(paths: Paths, huge: float) -> float:
+    """Of the paths that have no huge amount."""
+    return float(np.where(np.abs(paths.cost) < huge, paths.cost, 0.0) @ paths.flow)
+
+
 def priced_costs(paths: Paths, price: Floats) -> Floats:
     return paths.cost + np.bincount(users(paths), price[paths.rows], len(paths.flow))
 

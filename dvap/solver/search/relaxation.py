@@ -17,7 +17,7 @@ import numpy as np
 from dvap.problem.arrays import Floats, Ints
 from dvap.solver.search.flows import balance, renewed
 from dvap.solver.search.network import Care, Cheapest, Network
-from dvap.solver.search.paths import Paths, usage
+from dvap.solver.search.paths import Paths, ordinary_cost, usage
 
 # The weight is in typical costs for each truck too many. A heavy one keeps the flows within the
 # rows, and a light one lets the prices settle.
@@ -41,7 +41,7 @@ class Relaxation:
         self.supply = self._supply(net.sources.trucks)  # [source]
         self.fixed_cost = 0.0
         self.pool = net.no_paths
-        self.price = np.maximum(floor, 0)
+        self.price = np.maximum(floor, net.amounts.musts)
         self.bound = -np.inf  # the best so far, fixed paths included
         self.bound_price = self.price
         # What the bound would be if the paths found so far were all. It steers, and proves nothing.
@@ -50,7 +50,7 @@ class Relaxation:
         self._tried_price: Floats | None = None
         self.error = np.inf  # roughly how far `estimate` is from the linear optimum
         self.violation = np.inf  # trucks by which the flows miss the rows
-        self.scale = net.typical_cost
+        self.scale = net.amounts.typical
         self._centre = self.price.copy()
         self._weight = _FIRST_WEIGHT * self.scale
         self._excess: Floats | None = None  # each row's use less its limit
@@ -71,6 +71,12 @@ class Relaxation:
         rest._centre, rest._excess = self._centre.copy(), None
         return rest
 
+    def lower_floor(self, floor: Floats, shift: Floats | float = 0.0) -> None:
+        """Go on under other floors, with the prices moved by `shift`."""
+        self.floor, self.price = floor, np.maximum(self.price + shift, floor)
+        self._centre = np.maximum(self._centre + shift, floor)
+        self.forget_bound()
+
     def forget_bound(self) -> None:
         """For when the costs or the floors have changed."""
         self.bound = self.estimate = -np.inf
@@ -81,12 +87,20 @@ class Relaxation:
 
     def step(self) -> None:
         """Do a round with a search for new paths, and then some on the known ones."""
-        far_off = self.error > _FAR_OFF * abs(self.estimate) + self.scale or self.error == np.inf
+        far_off = (
+            self.error > _FAR_OFF * abs(self._ordinary_estimate) + self.scale
+            or self.error == np.inf
+        )
         self._round(Care.GLANCE if far_off else Care.SEARCH)
         error = self.error
         for _ in range(self.net.recalls):
             self._round(Care.RECALL)
         self.error = error  # the others do not see what the known paths lack
+
+    @property
+    def _ordinary_estimate(self) -> float:
+        huge = self.net.amounts.huge
+        return self.estimate if huge == np.inf else ordinary_cost(self.pool, huge)
 
     def prove(self) -> None:
         """Raise `bound` to what the best prices give, where a search does not do that by itself."""

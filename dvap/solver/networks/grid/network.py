@@ -1,13 +1,12 @@
 """The grid, as the search sees it."""
 
 from copy import copy
-from functools import cached_property
 from typing import Self
 
 import numpy as np
 
 from dvap.problem import Floats, Ints
-from dvap.solver.networks.amounts import common_step, typical
+from dvap.solver.networks.amounts import Amounts
 from dvap.solver.networks.grid.greedy import Greedy
 from dvap.solver.networks.grid.layout import Grid
 from dvap.solver.networks.grid.near import NearArcs
@@ -25,16 +24,9 @@ class GridNetwork:
         hiring, loads = np.isfinite(grid.hire_cost).any(), grid.carry_cost.shape[1]
         self.sources = Sources(grid.trucks, grid.source_fleet, np.arange(loads if hiring else 0))
         self.no_paths = from_weeks(grid, [])
-        self._costs = grid.carry_cost, grid.lane_cost, grid.hire_cost, grid.delay_cost
+        others = grid.hire_cost, grid.delay_cost
+        self.amounts = Amounts(grid.carry_cost, grid.lane_cost, others, rows.shortfall_cost)
         self._values = np.empty((self.fleets, (grid.periods + 1) * len(grid.travel)))  # scratch
-
-    @cached_property
-    def typical_cost(self) -> float:
-        return typical(self._costs, self.rows.shortfall_cost)
-
-    @cached_property
-    def cost_step(self) -> float:
-        return common_step([*self._costs, self.rows.shortfall_cost])
 
     def cheapest(self, price: Floats, supply: Ints, care: Care = Care.PROVE) -> Cheapest:
         least, paths = cheapest_paths(self.grid, padded(price), supply, self._values)

@@ -1,9 +1,10 @@
 """Weeks for all of a fleet's trucks that keep out of each other's way.
 
 The cheapest paths of a pass all run into the same few best loads, so they alone spread the trucks
-very slowly. Here each truck, as it becomes free, takes the load not yet taken that the pass's labels
-value most. Time runs forwards, which the clocks allow as well, and each event's time is settled at
-once. The weeks are legal but not the cheapest. They end wherever they do, so not at a home.
+very slowly. Here each truck, as it becomes free, takes the load not yet taken that the pass's
+labels value most. Time runs forwards, which the clocks allow as well, and each event's time is
+settled at once. The weeks are legal but not the cheapest. They end wherever they do, so not at a
+home.
 """
 
 from typing import NamedTuple
@@ -108,19 +109,13 @@ def _best_leg(p: Pass, fleet: int, terminal: int, c: Clocks, room: Ints) -> Leg:
         for load in loads.starting[loads.starting_at[origin] : loads.starting_at[origin + 1]]:
             label = p.labels.at_node[about_to_unload(p, load)]
             in_time = c.ready + p.limits.quickest[driving] <= loads.last[load]
-            if room[load] and in_time and label != NONE:
-                if cost + _discounted(p, load, p.labels.least_from[label]) < best.cost:
-                    leg = _try(p, fleet, c, driving, load)
-                    if cost + leg.cost < best.cost:
-                        best = Leg(cost + leg.cost, load, lane, leg.begins, leg.unloads, leg.after)
+            if not (room[load] and in_time and label != NONE):
+                continue
+            if cost + p.labels.least_from[label] < best.cost:
+                leg = _try(p, fleet, c, driving, load)
+                if cost + leg.cost < best.cost:
+                    best = Leg(cost + leg.cost, load, lane, leg.begins, leg.unloads, leg.after)
     return best
-
-
-@borrowing
-def _discounted(p: Pass, load: int, cost: float) -> float:
-    """The later loads of a label may well go to other trucks."""
-    own: float = p.approach.carry[load]
-    return own + p.manner.foresight * (cost - own)
 
 
 @borrowing
@@ -150,7 +145,7 @@ def _try(p: Pass, fleet: int, c: Clocks, driving: int, load: int) -> Leg:
         if event == LOADING:
             begins, toll = c.ready - takes, windows.toll[window]
         else:
-            onward = _discounted(p, load, _onward(p, load, c))
+            onward = _onward(p, load, c)
     unloads = c.ready - loads.unloading[load]
     if windows.lag[load] != NONE:
         begins = unloads - windows.lag[load]

@@ -8,7 +8,7 @@ from dvap.problem import Floats, Ints
 from dvap.solver.networks.road.memory import Memory
 from dvap.solver.networks.road.passes import Passes, Question
 from dvap.solver.networks.road.road import Road
-from dvap.solver.search.paths import Paths, joined, moving, with_flow
+from dvap.solver.search.paths import Paths, joined, moving, priced_costs, with_flow
 from dvap.solver.search.rounding import take
 
 # A truck takes a path only if it gains this share of what its best would. Less needs fewer passes.
@@ -31,14 +31,13 @@ def one_by_one(
     while supply.any():
         price = np.where(limit > 0, question.price, np.inf)
         least, path = memory.cheapest(price, supply, question.bonus)
-        known = memory.at(path)
-        offers, priced = known, least
+        offers = memory.at(path)
         if time.monotonic() < deadline:
             good = fallback.cost - _GOOD_ENOUGH * (fallback.cost - least)
             bar = np.where(supply > 0, good, -np.inf)
-            answer = passes.ask(question._replace(price=price, bar=bar, room=limit))
-            offers, priced = joined(known, answer.paths), np.concatenate((least, answer.priced))
-        taken = _take_good_ones(offers, fallback.cost[offers.source] - priced, limit, supply)
+            answer = passes.ask(question._replace(price=price, bar=bar, room=limit, supply=supply))
+            offers = joined(offers, answer.paths)
+        taken = _take_good_ones(offers, fallback.cost[offers.source] - priced_costs(offers, price), limit, supply)
         if not taken.any():
             break
         parts.append(with_flow(offers, taken))

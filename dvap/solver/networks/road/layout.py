@@ -139,6 +139,3 @@ class Manner(NamedTuple):
     counting: bool  # it takes no load more often than there is room
     paths: int  # to give for each source at most; 0: every one that has rows of its own
     labels: int  # at most, for one fleet
-    foresight: float = (
-        0.0  # for `dispatch.py`: the share of a label's later loads that counts; 0: none is made
-    )

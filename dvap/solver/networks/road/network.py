@@ -6,13 +6,12 @@ so it may miss a path. Only a *thorough* pass, on every lane, proves a bound.
 """
 
 from copy import copy
-from functools import cached_property
 from typing import Self
 
 import numpy as np
 
 from dvap.problem import Floats, Ints
-from dvap.solver.networks.amounts import common_step, typical
+from dvap.solver.networks.amounts import Amounts
 from dvap.solver.networks.road.greedy import one_by_one
 from dvap.solver.networks.road.layout import Manner
 from dvap.solver.networks.road.memory import Memory
@@ -25,12 +24,8 @@ from dvap.solver.search.paths import Paths, users
 
 _MOST_LABELS = 3_000_000  # of one pass; each takes about 130 bytes
 _PATHS = 5  # that a pass gives for a source. More fill the memory sooner, and with worse ones
-QUICK = Manner(
-    every_clock=False, grades=4, foresight=1.0, counting=True, paths=_PATHS, labels=_MOST_LABELS
-)
-THOROUGH = Manner(
-    every_clock=True, grades=0, foresight=1.0, counting=False, paths=_PATHS, labels=_MOST_LABELS
-)
+QUICK = Manner(every_clock=False, grades=4, counting=True, paths=_PATHS, labels=_MOST_LABELS)
+THOROUGH = Manner(every_clock=True, grades=0, counting=False, paths=_PATHS, labels=_MOST_LABELS)
 
 _FEW_LOADS = 30  # up to which every pass is thorough, since that costs no more
 _RECALLS = 8  # rounds from memory after each pass. More settle the prices, on paths that are stale
@@ -49,27 +44,7 @@ class RoadNetwork:
         self._small = len(road.loads.origin) <= _FEW_LOADS
         self.recalls = 0 if self._small else _RECALLS
         self._shortlist = Shortlist(road)
-
-    @cached_property
-    def typical_cost(self) -> float:
-        road = self.road
-        lanes = np.concatenate(
-            [np.zeros(0), *(r.into.cost for r in self._shortlist.roads.values())]
-        )
-        costs = (
-            road.fleets.carry_cost,
-            lanes,
-            road.fleets.hire_cost,
-            road.worth * road.waiting.amounts,
-        )
-        return typical(costs, self.rows.shortfall_cost)
-
-    @cached_property
-    def cost_step(self) -> float:
-        road, fleets = self.road, self.road.fleets
-        lanes = [some.cost for r in road.roads.values() for some in (r.into, r.into_homes)]
-        others = fleets.carry_cost, fleets.hire_cost, road.fixed_cost, self.rows.shortfall_cost
-        return common_step([*lanes, *others, road.worth * road.waiting.amounts])
+        self.amounts = _amounts(road, self._shortlist)
 
     def cheapest(self, price: Floats, supply: Ints, care: Care) -> Cheapest:
         least, path = self.memory.cheapest(price, supply, self._bonus)
@@ -134,3 +109,11 @@ class RoadNetwork:
         road.rows = rows
         fallback = self._fallback._replace(cost=np.zeros(len(self._fallback.cost)))
         return type(self)(road, self.sources.trucks, fallback, self._deadline)
+
+
+def _amounts(road: Road, shortlist: Shortlist) -> Amounts:
+    fleets, none = road.fleets, np.zeros(0)
+    near = np.concatenate([none, *(roads.into.cost for roads in shortlist.roads.values())])
+    others = fleets.hire_cost, road.fixed_cost, road.worth * road.waiting.amounts
+    rare = [lanes.cost for roads in road.roads.values() for lanes in (roads.into, roads.into_homes)]
+    return Amounts(fleets.carry_cost, near, others, road.rows.shortfall_cost, rare)

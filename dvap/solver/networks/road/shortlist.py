@@ -17,7 +17,9 @@ class Shortlist:
         self._road = road
         self._kept = {g: nearest(roads, _NEAREST) for g, roads in road.roads.items()}
         self.roads = {g: only(road.roads[g], kept) for g, kept in self._kept.items()}
-        every, few = (sum(len(r.into.cost) for r in some.values()) for some in (road.roads, self.roads))
+        every, few = (
+            sum(len(r.into.cost) for r in some.values()) for some in (road.roads, self.roads)
+        )
         self._between, self._passes = max(1, round(_PATIENCE * every / max(few, 1))), 0
 
     def is_due(self) -> bool:
