@@ -10,6 +10,8 @@ from dvap.solver.search.engine import choose
 from dvap.solver.search.relaxation import Relaxation
 from dvap.solver.search.rounding import dive, greedy
 
+_TRUCKS = 100  # enough for every way to a path
+
 
 def warm_up(problem: Problem | None = None) -> None:
     """Load CBC, and the compiled code that `problem` needs. Without a problem, load all of it."""
@@ -21,7 +23,7 @@ def warm_up(problem: Problem | None = None) -> None:
 
 @cache
 def _exercise(road: bool) -> None:
-    """Run each of one network's compiled functions once, on one truck and one load."""
+    """Run each of one network's compiled functions once, on one load."""
     lanes = 1 - np.eye(2)
     problem = Problem(
         MODELS["M1"],
@@ -30,7 +32,7 @@ def _exercise(road: bool) -> None:
         travel=lanes.astype(np.int64),
         capacity=np.ones((2, 2)),
         groups=(Group("G", lanes, lanes, lanes > 0, np.ones(2, bool), fixed_cost=float(road) / 2),),
-        vehicles=(Vehicle("V", 0, 0, 0),),
+        vehicles=tuple(Vehicle(str(k), 0, 0, 0) for k in range(_TRUCKS)),
         loads=(Load("L", 0, 1, 0, 0, 1, False, np.zeros(2)),),
     )
     translation = translate(problem, np.inf)

@@ -16,7 +16,7 @@ from dvap.solver.search.neighbourhood import entangled
 from dvap.solver.search.network import Network
 from dvap.solver.search.paths import Paths, joined, ordinary_cost, usage, with_flow
 from dvap.solver.search.relaxation import Relaxation
-from dvap.solver.search.rounding import SETTLED, dive, greedy, polarised
+from dvap.solver.search.rounding import HASTY, SETTLED, dive, greedy, polarised
 
 # The relaxation. More rounds give a better bound and a better guide, and put off the next plan.
 _ROUNDS, _MOST_ROUNDS = 100, 800  # for each unit of effort, and whatever the effort
@@ -24,6 +24,8 @@ _FIRST_ERROR = 0.1  # in typical costs: enough to dive from. It falls with the e
 _PATIENCE = (
     50  # rounds; a bound that would need this many times as many to close the gap is stalled
 )
+_FIRST_ERROR_SHARE = 0.004  # of the cost: the same where rounds are slow
+_ROUNDS_TO_A_HASTY_DIVE = 15
 _SHARPENING_ROUNDS = 20
 _PRICE_ROUNDS, _PRICE_ERROR = 1000, 1e-6  # for marginal values; the error is in typical costs
 
@@ -157,8 +159,17 @@ class Optimiser:
     # The four ways.
 
     def _relax(self) -> None:
-        rounds = min(_ROUNDS * self._effort, _MOST_ROUNDS)
-        self._settle(rounds, _FIRST_ERROR * self.root.scale / self._effort**2)
+        root, effort = self.root, self._effort
+        rounds, error = min(_ROUNDS * effort, _MOST_ROUNDS), _FIRST_ERROR * root.scale
+        if self.net.recalls:  # its rounds are slow, so a plan is made before the prices settle
+            if effort == 1:
+                self._settle(_ROUNDS_TO_A_HASTY_DIVE, error)
+                self.offer(dive(root, self._deadline, HASTY))
+                self._log("hasty dive")
+            error = max(error, _FIRST_ERROR_SHARE * abs(self.best.ordinary))
+        self._settle(rounds, error / effort**2)
+        root.prove()
+        self._prove(self.base)
 
     def _dive(self) -> None:
         rounds = min(_POLARISING_ROUNDS * self._effort, _MOST_POLARISING_ROUNDS)
@@ -189,8 +200,6 @@ class Optimiser:
             self._prove(self.base)
             if root.error < min(self._tolerance(root.estimate, self.best.ordinary), error):
                 break
-        root.prove()
-        self._prove(self.base)
 
     def _stalled_since(self, earlier_bound: float) -> bool:
         """Whether it is the plan that has to move now."""

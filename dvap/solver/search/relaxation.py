@@ -28,7 +28,7 @@ _PACE = 1.5  # of the centres, by pull over lag; more is quicker, until they ove
 _RETREAT = 0.2  # of the way back to the best prices, once they have
 _LIGHTER_AFTER_RETREAT = 0.9
 _ERROR_PER_TRUCK = 0.1  # in typical costs, for each truck by which the flows miss a row
-_FAR_OFF = 0.03  # an error, as a share of the cost, at which a rough search is as good as any
+_FAR_OFF = 0.02  # an error, as a share of the cost, at which a rough search is as good as any
 
 
 class Relaxation:

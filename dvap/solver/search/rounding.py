@@ -1,6 +1,7 @@
 """Whole trucks from fractional flows."""
 
 import time
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,11 +10,18 @@ from dvap.solver.compiled import borrowing, compiled
 from dvap.solver.search.paths import Paths, joined, moving, users, with_flow
 from dvap.solver.search.relaxation import Relaxation
 
-# Of the fractional trucks, the share that one pass of a dive rounds up. Less is slower and better.
-_SHARE = 0.2
+
+class Pace(NamedTuple):
+    """Of a dive. Slower is better, with diminishing returns."""
+
+    share: float  # of the fractional trucks, to round up in one pass
+    rounds: int  # at most, for the others to settle after it
+
+
+STEADY, HASTY = Pace(0.2, 10), Pace(0.6, 1)
+
 _NEARLY_WHOLE = 0.02  # a flow this far below a whole number counts as that number
 _NEGLIGIBLE = 0.01  # a fraction this small is never rounded up
-_ROUNDS = 10  # at most, for the other trucks to settle after a pass
 SETTLED = 0.02  # an error, in typical costs, at which more rounds would not change a dive
 # A truck's greatest bonus on a row that it holds, in typical costs. More ends with fewer fractions,
 # but further from the optimum.
@@ -62,24 +70,24 @@ def _shares(pool: Paths, shape: tuple[int, int]) -> tuple[Ints, Ints, Floats]:
     return fleet, row, np.bincount(cell_of_use, pool.flow[path]).astype(float)
 
 
-def dive(rest: Relaxation, deadline: float) -> Paths:
+def dive(rest: Relaxation, deadline: float, pace: Pace = STEADY) -> Paths:
     """Fix the paths that are nearest to whole, let the others settle, and repeat."""
     parts = []
     while time.monotonic() < deadline:
-        pool, taken = rest.pool, _nearest_to_whole(rest)
+        pool, taken = rest.pool, _nearest_to_whole(rest, pace.share)
         if not taken.any():
             break
         parts.append(with_flow(pool, taken))
         rest = rest.without(parts[-1])
         rest.pool = pool._replace(flow=np.maximum(pool.flow - taken, 0.0))
-        for _ in range(_ROUNDS):
+        for _ in range(pace.rounds):
             rest.step()
             if rest.error < SETTLED * rest.scale or time.monotonic() > deadline:
                 break
     return joined(*parts, greedy(rest, deadline))
 
 
-def _nearest_to_whole(rest: Relaxation) -> Floats:
+def _nearest_to_whole(rest: Relaxation, share: float) -> Floats:
     """The trucks to fix on each path: its whole ones, and one more where the fraction is large."""
     pool = rest.pool
     real = (pool.source < len(rest.net.sources.trucks)) | moving(pool)  # not a hire left unmade
@@ -90,7 +98,7 @@ def _nearest_to_whole(rest: Relaxation) -> Floats:
     limit, supply = rest.limit.copy(), rest.supply.copy()
     taken = take(pool, whole, order, np.inf, limit, supply)
     one_more = (fraction > _NEGLIGIBLE).astype(float)
-    return taken + take(pool, one_more, order, max(1.0, _SHARE * fraction.sum()), limit, supply)
+    return taken + take(pool, one_more, order, max(1.0, share * fraction.sum()), limit, supply)
 
 
 @compiled

@@ -11,8 +11,9 @@ from dvap.solver.networks.road.road import Road
 from dvap.solver.search.paths import Paths, joined, moving, priced_costs, with_flow
 from dvap.solver.search.rounding import take
 
-# A truck takes a path only if it gains this share of what its best would. Less needs fewer passes.
-_GOOD_ENOUGH = 0.7
+# A truck takes a path only if it gains this share of what its best would. Less needs fewer passes,
+# so the share falls to 0 over as many passes as look at so many loads in all.
+_GOOD_ENOUGH, _PATIENCE = 0.7, 15_000
 _PATHS = 40  # for a source to choose from in one pass
 
 
@@ -28,16 +29,20 @@ def one_by_one(
     limit, supply = limit.copy(), supply.copy()
     fallback, parts = memory.at(np.arange(len(supply))), []
     question = question._replace(manner=question.manner._replace(paths=_PATHS))
+    share, less = _GOOD_ENOUGH, _GOOD_ENOUGH * len(road.loads.origin) / _PATIENCE
     while supply.any():
+        share = max(share - less, 0.0)
         price = np.where(limit > 0, question.price, np.inf)
         least, path = memory.cheapest(price, supply, question.bonus)
         offers = memory.at(path)
         if time.monotonic() < deadline:
-            good = fallback.cost - _GOOD_ENOUGH * (fallback.cost - least)
+            good = fallback.cost - share * (fallback.cost - least)
             bar = np.where(supply > 0, good, -np.inf)
             answer = passes.ask(question._replace(price=price, bar=bar, room=limit, supply=supply))
             offers = joined(offers, answer.paths)
-        taken = _take_good_ones(offers, fallback.cost[offers.source] - priced_costs(offers, price), limit, supply)
+        taken = _take_good_ones(
+            offers, fallback.cost[offers.source] - priced_costs(offers, price), share, limit, supply
+        )
         if not taken.any():
             break
         parts.append(with_flow(offers, taken))
@@ -45,12 +50,12 @@ def one_by_one(
     return joined(*parts, with_flow(fallback, supply.astype(float)))
 
 
-def _take_good_ones(offers: Paths, gain: Floats, limit: Ints, supply: Ints) -> Floats:
+def _take_good_ones(offers: Paths, gain: Floats, share: float, limit: Ints, supply: Ints) -> Floats:
     best = np.zeros(len(supply))
     np.maximum.at(best, offers.source, gain)
     order = np.argsort(-gain, kind="stable")
-    for share in (_GOOD_ENOUGH, 0.0):  # a source's best path may use a row too often by itself
-        good = moving(offers) & (gain > 0) & (gain >= share * best[offers.source])
+    for enough in (share, 0.0):  # a source's best path may use a row too often by itself
+        good = moving(offers) & (gain > 0) & (gain >= enough * best[offers.source])
         taken = take(offers, np.where(good, np.inf, 0.0), order, np.inf, limit, supply)
         if taken.any():
             break

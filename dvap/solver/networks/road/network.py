@@ -1,8 +1,8 @@
 """The road network, as the search sees it.
 
-A thorough pass is dear, so there are three ways to the cheapest paths. A look at the *memory* gives
-the best of those found so far. A *quick* pass drives only near lanes and compares labels loosely,
-so it may miss a path. Only a *thorough* pass, on every lane, proves a bound.
+A pass that proves a bound is dear, so there are cheaper ways to the cheapest paths. A look at the
+*memory* gives the best of those found so far. Most passes drive only the lanes of the *shortlist*,
+and compare labels loosely, so they may miss a path. Only a *thorough* pass on every lane proves.
 """
 
 from copy import copy
@@ -26,6 +26,7 @@ _MOST_LABELS = 3_000_000  # of one pass; each takes about 130 bytes
 _PATHS = 5  # that a pass gives for a source. More fill the memory sooner, and with worse ones
 QUICK = Manner(every_clock=False, grades=4, counting=True, paths=_PATHS, labels=_MOST_LABELS)
 THOROUGH = Manner(every_clock=True, grades=0, counting=False, paths=_PATHS, labels=_MOST_LABELS)
+CAREFUL = THOROUGH._replace(grades=8)  # finds most of what that does, in a third of the time
 
 _FEW_LOADS = 30  # up to which every pass is thorough, since that costs no more
 _RECALLS = 8  # rounds from memory after each pass. More settle the prices, on paths that are stale
@@ -51,8 +52,10 @@ class RoadNetwork:
         if care is Care.RECALL:
             return Cheapest(least, self._with_bonus(self.memory.at(path)), None)
         bar, proving = np.where(supply > 0, least, -np.inf), care is Care.PROVE or self._small
-        manner = QUICK if care is Care.GLANCE and not proving else THOROUGH
         everywhere = proving or self._shortlist.is_due()
+        manner = THOROUGH if everywhere else CAREFUL
+        if care is Care.GLANCE and not proving:
+            manner = QUICK
         roads = self.road.roads if everywhere else self._shortlist.roads
         question = Question(
             price, bar, manner, roads, self._bonus, supply=None if proving else supply
@@ -62,7 +65,7 @@ class RoadNetwork:
         least, paths, _ = self.cheapest(price, supply, Care.RECALL)
         if everywhere:
             self._shortlist.learn(answer.paths)
-        if not everywhere or manner is QUICK:
+        if manner is not THOROUGH:
             return Cheapest(least, paths, None)
         return Cheapest(least, paths, least if answer.complete else self._clockless(question))
 
