@@ -117,6 +117,8 @@ def test_nothing_is_compiled_once_the_clock_runs(request):
     script = """
 import dvap, numba.core.event
 from dvap.solver import warm_up
+from dvap.samples.door import generate as door_week
+from harness.random_weeks import random_week
 from tests.solver.test_ways import random_instance, tangled
 
 warm_up()
@@ -124,6 +126,8 @@ with numba.core.event.install_recorder("numba:compiler_lock") as recorder:
     for seed in range(30):
         dvap.solve(tangled(seed))
         dvap.solve(random_instance(seed) | {"options": {"marginal_values": True}})
+        dvap.solve(random_week(seed) | {"options": {"marginal_values": True}})
+    dvap.solve(door_week("M1", loads=100, vehicles=25) | {"options": {"gap": 0.01}})
 print(len(recorder.buffer))
 """
     root = request.config.rootpath

@@ -58,9 +58,9 @@ def known():
     ]
 
 
-def all_agree():
+def all_agree(some=slice(None)):
     """Every bound on the way is true too, and every result is proved."""
-    for number, (instance, optimum, shortfall) in enumerate(known()):
+    for number, (instance, optimum, shortfall) in enumerate(known()[some]):
         seen = []
         result = dvap.solve(instance, seen.append)
         if shortfall:

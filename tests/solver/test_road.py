@@ -1,0 +1,124 @@
+"""The road network's quick ways, which small weeks would otherwise never take."""
+
+import time
+from collections import Counter
+
+import pytest
+
+import dvap
+from dvap.documents import read_problem
+from dvap.samples.door import generate as door_week
+from dvap.samples.generate import generate
+from dvap.solver import optimise
+from dvap.solver.networks import choice
+from dvap.solver.networks.road import network, passes, shortlist
+from harness import road_check
+from harness.random_weeks import random_week
+from harness.trials import disagreements
+from tests.solver.test_against_oracle import optimum
+from tests.solver.test_ways import all_agree
+
+
+@pytest.fixture
+def calls(monkeypatch):
+    counts = Counter()
+
+    def count(owner, name, size):
+        function = getattr(owner, name)
+
+        def counted(*arguments):
+            answer = function(*arguments)
+            counts[name] += size(answer)
+            return answer
+
+        monkeypatch.setattr(owner, name, counted)
+
+    count(passes, "dispatched_paths", lambda found: len(found.source))
+    count(network.RoadNetwork, "_clockless", lambda least: least is not None)
+    return counts
+
+
+def test_rough_passes_near_lanes_and_dispatching_keep_the_optimum(monkeypatch, calls):
+    monkeypatch.setattr(network, "_FEW_LOADS", 0)
+    monkeypatch.setattr(shortlist, "_NEAREST", 0)
+    monkeypatch.setattr(passes, "_CROWD", 1)
+    for seed in range(80):
+        assert disagreements(random_week(seed), optimum(seed)) == [], seed
+    assert calls["dispatched_paths"] > 100
+
+
+def test_every_dispatched_week_can_be_driven(monkeypatch, calls):
+    """The check raises on any plan that breaks a rule, and here no other kind of path is offered."""
+    monkeypatch.setattr(passes, "_CROWD", 1)
+    find_paths = passes.find_paths
+
+    def none_of_them(p, fleet):
+        found = find_paths(p, fleet)
+        return passes.NOT_LOOKED_FOR._replace(complete=True) if p.manner.paths > 1 else found
+
+    monkeypatch.setattr(passes, "find_paths", none_of_them)
+    monkeypatch.setattr("dvap.solver.search.aims.Search.run", lambda _: False)
+    for seed in range(300):
+        week = random_week(seed)
+        result = dvap.solve(week)
+        if result["status"] == "feasible":
+            assert road_check.faults(week, result) == [], seed
+    assert calls["dispatched_paths"] > 100
+
+
+def test_the_bound_stays_true_where_a_thorough_pass_has_too_many_labels(monkeypatch, calls):
+    week = door_week("M1", loads=60, vehicles=12)
+    best = dvap.solve(week | {"options": {"gap": 0.001}})["objective"]
+    ask = passes.Passes.ask
+
+    def overflowing(self, question, whole=False):
+        answer = ask(self, question, whole)
+        return answer._replace(complete=answer.complete and question.clockless)
+
+    monkeypatch.setattr(passes.Passes, "ask", overflowing)
+    result = dvap.solve(week | {"options": {"gap": 0.5}})
+    assert calls["_clockless"]
+    assert result["bound"] >= best
+
+
+def test_a_pass_that_runs_out_of_labels_says_so(monkeypatch):
+    week = door_week("M1", loads=60, vehicles=12)
+    monkeypatch.setattr(network, "THOROUGH", network.THOROUGH._replace(labels=20))
+    result = dvap.solve(week | {"options": {"time_limit_s": 1}})
+    assert (result["status"], result["bound"]) == ("feasible", None)
+
+
+def test_the_papers_models_have_the_same_optima_on_it(monkeypatch):
+    monkeypatch.setattr(choice, "on_grid", lambda _: False)
+    all_agree(slice(100))
+
+
+def test_a_grid_too_large_for_memory_goes_on_the_road():
+    assert choice.on_grid(read_problem(generate("M1", groups=130)))
+    assert not choice.on_grid(read_problem(generate("M1", terminals=300, periods=200, loads=10)))
+
+
+def with_homes(week):
+    last = week["horizon"].get("periods", 672)
+    homes = [v | {"end_at": [v["terminal"]], "last_period": last} for v in week["vehicles"]]
+    return week | {"vehicles": homes}
+
+
+def test_the_result_does_not_depend_on_the_number_of_threads():
+    week = with_homes(door_week("M1", loads=80, vehicles=16))
+    one, three = (dvap.solve(week | {"options": {"gap": 0.005, "threads": n}}) for n in (1, 3))
+    assert one["status"] == "optimal"
+    assert one | {"stats": None} == three | {"stats": None}
+
+
+def test_without_any_time_every_truck_still_gets_home():
+    week = door_week("M1", loads=80, vehicles=16)
+    homes = {"end_at": [week["vehicles"][0]["terminal"]]}
+    problem = read_problem(week | {"groups": [group | homes for group in week["groups"]]})
+    outcome = optimise(problem, time.monotonic() - 1)
+    home = problem.vehicles[0].terminal
+    ends = [
+        route.moves[-1].destination if route.moves else route.terminal for route in outcome.plan
+    ]
+    assert set(ends) == {home}
+    assert len(ends) > 10
