@@ -1,4 +1,4 @@
-"""The examples of the README and docs/planning.md, on the real commands and a real service."""
+"""The manual: its links, and its examples on the real commands and a real service."""
 
 import doctest
 import os
@@ -13,11 +13,34 @@ import pytest
 from harness.cluster import Cluster, environment
 
 ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 
 
 def blocks(page, language):
     text = (ROOT / page).read_text("utf-8")
     return "".join(re.findall(rf"```{language}\n(.*?)```", text, re.DOTALL))
+
+
+def links(page):
+    """Each link within the project, as a file and an anchor."""
+    for name, anchor in re.findall(r"\]\(([\w./-]*)#?([\w-]*)\)", page.read_text("utf-8")):
+        yield (page.parent / name).resolve() if name else page, anchor
+
+
+def anchors(page):
+    headings = re.findall(r"^#+ (.+)", page.read_text("utf-8"), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings}
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_every_link_leads_somewhere(page):
+    for target, anchor in links(page):
+        assert target.exists()
+        assert not anchor or anchor in anchors(target)
+
+
+def test_the_readme_lists_every_page():
+    assert set(PAGES[1:]) <= {target for target, _ in links(PAGES[0])}
 
 
 @pytest.fixture(scope="module")

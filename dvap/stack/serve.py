@@ -89,7 +89,10 @@ def serve(host: str, port: int, data_dir: Path, workers: int, demo: bool) -> Non
         stack.tend_until(lambda: _accepts(address, port))
 
         url = f"http://[{address}]:{port}" if ":" in address else f"http://{address}:{port}"
-        click.echo("\n".join([f"dvap is serving on {url}; the API is at {url}/docs", *notes]))
+        click.echo(f"dvap is serving on {url}; the API is at {url}/docs")
+        click.echo(
+            "\n".join([f"To plan a spreadsheet of loads, open {url}/ in a browser.", *notes])
+        )
         if demo:
             _demonstrate(stack, url, next(iter(settings.tenants), None))
         click.echo("Ctrl-C stops it.")

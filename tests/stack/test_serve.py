@@ -28,6 +28,7 @@ def test_it_shows_the_demo_restarts_each_part_and_keeps_jobs_over_a_restart(serv
     (demo,) = caller.get("/v1/jobs").json()["jobs"]
     assert demo["status"] == "optimal"
     assert caller.url + demo["links"]["report"] in server.log.read_text()
+    assert f"open {caller.url}/ in a browser" in server.log.read_text()
 
     second, _ = serve()
     assert second.popen.wait() == 1
