@@ -6,8 +6,10 @@ from typing import Any
 
 from dvap.documents.decoding import NotJson, TooLarge, decode
 from dvap.documents.reader import read_problem
-from dvap.documents.schemas.instance import EnvelopeSchema, InstanceSchema
-from dvap.documents.schemas.result import ResultSchema, ValidationSchema
+from dvap.documents.schemas.envelope import EnvelopeSchema
+from dvap.documents.schemas.instance import InstanceSchema
+from dvap.documents.schemas.result import ResultSchema
+from dvap.documents.schemas.validation import ValidationSchema
 from dvap.documents.writer import write_warnings
 from dvap.errors import InvalidInstance
 from dvap.problem import Json

@@ -8,9 +8,6 @@ from collections.abc import Iterator
 from datetime import datetime, timedelta
 from typing import Literal, NamedTuple
 
-import numpy as np
-
-from dvap.problem.arrays import Ints
 from dvap.problem.instance import Clock, Load, Problem
 from dvap.problem.routes import Move, Route
 
@@ -32,11 +29,6 @@ class Work(NamedTuple):
 
 def has_lane(problem: Problem, origin: int, destination: int) -> bool:
     return bool(problem.travel.item(origin, destination))
-
-
-def driving_table(problem: Problem) -> Ints:
-    """[from, to]: the periods of driving; 0 on the diagonal and where there is no lane."""
-    return np.asarray(problem.travel)
 
 
 def may_wait(problem: Problem, group: int, load: Load) -> bool:

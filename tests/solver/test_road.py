@@ -48,7 +48,7 @@ def test_rough_passes_near_lanes_and_dispatching_keep_the_optimum(monkeypatch, c
 
 
 def test_every_dispatched_week_can_be_driven(monkeypatch, calls):
-    """The check raises on any plan that breaks a rule, and here no other kind of path is offered."""
+    """The check raises on any plan that breaks a rule, and no other kind of path is offered."""
     monkeypatch.setattr(passes, "_CROWD", 1)
     find_paths = passes.find_paths
 

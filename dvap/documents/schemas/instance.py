@@ -1,18 +1,16 @@
 """The instance, field by field. What depends on several fields is in `consistency`."""
 
-import json
-from collections.abc import Mapping
 from typing import Any
-from urllib.parse import urlsplit
 
 from marshmallow import ValidationError
 
-from dvap.documents.faults import shown
-from dvap.documents.limits import MAX_MONEY, MAX_TRAVEL_PERIODS, excess
-from dvap.documents.schemas.fields import Choice, Described, Flag, Number, Text, Time, Whole
+from dvap.documents.limits import MAX_MONEY, MAX_TRAVEL_PERIODS
+from dvap.documents.schemas.envelope import EnvelopeSchema, Metadata
+from dvap.documents.schemas.fields import Choice, Flag, Number, Text, Time, Whole
 from dvap.documents.schemas.hours import DriversHours, HoursUsedSchema
 from dvap.documents.schemas.legs import EarlierPlanSchema
 from dvap.documents.schemas.opening import OpeningHours
+from dvap.documents.schemas.options import OptionsSchema
 from dvap.documents.schemas.records import ListOf, Part, Record, Records
 from dvap.documents.schemas.tables import ByPeriod, LaneTable
 from dvap.documents.schemas.zones import Zone
@@ -25,46 +23,6 @@ _LANES = (
     "`lanes`."
 )
 _MAX_HANDLING_HOURS = 10**4
-
-
-class Url(Described):
-    def __init__(self, description: str, example: str, **options: Any):
-        spec = {"type": "string", "format": "uri", "maxLength": 2000}
-        super().__init__(description, example, spec, **options)
-
-    def read(self, value: Any) -> str:
-        # The message leaves the value out, since an address may hold a secret.
-        url = value.strip() if isinstance(value, str) else ""
-        if len(url) > self.spec["maxLength"]:
-            raise ValidationError(f"must be at most {self.spec['maxLength']} characters")
-        try:
-            parts = urlsplit(url)
-            usable = parts.scheme in ("http", "https") and parts.hostname and parts.port != 0
-        except ValueError:
-            usable = False
-        if not usable or not url.isprintable() or " " in url:
-            raise ValidationError("must be an http or https address, such as https://tms.example/")
-        return url
-
-
-class Metadata(Described):
-    def __init__(self, description: str, example: object):
-        super().__init__(description, example, {"type": "object"})
-
-    def read(self, value: Any) -> Any:
-        if not isinstance(value, Mapping):
-            raise ValidationError(f"must be an object, not {shown(value)}")
-        try:
-            body = json.dumps(
-                value, allow_nan=False, ensure_ascii=False, separators=(",", ":")
-            ).encode()
-        except (ValueError, TypeError, RecursionError):
-            raise ValidationError(
-                "must be plain JSON, without NaN, infinite numbers or halves of surrogate pairs"
-            ) from None
-        if detail := excess("metadata_bytes", len(body), "bytes"):
-            raise ValidationError(detail)
-        return json.loads(body)
 
 
 def _some(values: list[Any]) -> None:
@@ -279,50 +237,6 @@ class HistorySchema(Record):
         0.01,
         10**7,
     )
-
-
-def _within_time_limit(seconds: float) -> None:
-    if detail := excess("time_limit_s", seconds, "seconds"):
-        raise ValidationError(detail)
-
-
-class OptionsSchema(Record):
-    time_limit_s = Number(
-        "Seconds after which the best plan so far is returned; by default 60.",
-        30,
-        low=0.001,
-        validate=_within_time_limit,
-    )
-    gap = Number(
-        "The proved relative gap at which a plan counts as optimal; by default 0.0001. "
-        "0 asks for the exact optimum.",
-        0.001,
-        high=1,
-    )
-    solver = Choice("By default the setting DVAP_SOLVER, or else CBC.", ["cbc", "gurobi"])
-    marginal_values = Flag(
-        "Also estimate what one more truck and one more unloading slot are worth.", True
-    )
-    threads = Whole("How many threads the search may use; by default 1.", 2, high=256)
-    empty_moves = Choice(
-        "Among equally good plans, trucks drive empty as soon as they are free (`early`) or "
-        "just in time (`late`). The default is `late` with a forecast, and else `early`.",
-        ["early", "late"],
-    )
-    flows = Flag("False leaves `flows` out of the result.", False)
-
-
-class WebhookSchema(Record):
-    url = Url("Is sent the job when it ends.", "https://tms.example/hooks/dvap", required=True)
-
-
-class EnvelopeSchema(Record):
-    """What a request says about its job, not about the problem."""
-
-    webhook = Part(
-        WebhookSchema, "Where to report the end of the job.", {"url": "https://tms.example/hook"}
-    )
-    metadata = Metadata("Your own small object, echoed in the job and the webhook.", {"week": 10})
 
 
 class _ProblemSchema(Record):

@@ -1,10 +1,12 @@
-"""The result, and the answer to a validation. These schemas only describe: `writer` builds."""
+"""The result. These schemas only describe: `writer` builds."""
 
-from typing import Any, get_args
+from typing import get_args
 
 from marshmallow import Schema, fields
 from marshmallow.validate import OneOf
 
+from dvap.documents.schemas.describing import about, many, one
+from dvap.documents.schemas.validation import WarningSchema
 from dvap.plan.activities import Kind
 from dvap.plan.legs import Kind as LegKind
 from dvap.plan.legs import Purpose
@@ -15,31 +17,6 @@ from dvap.problem import MODELS
 STATUSES = get_args(Status)
 STOP_REASONS = get_args(StopReason)
 REASONS = get_args(Reason)
-
-
-def about(
-    description: str, example: object, *, required: bool = True, null: bool = False
-) -> dict[str, Any]:
-    """The arguments of a described field of a response."""
-    metadata = {"description": description, "examples": [example]}
-    return {"metadata": metadata, "required": required, "allow_none": null}
-
-
-def example(schema: type[Schema]) -> dict[str, Any]:
-    """An object made of the examples of its required fields."""
-    return {
-        field.data_key or name: field.metadata["examples"][0]
-        for name, field in schema().fields.items()
-        if field.required
-    }
-
-
-def one(schema: type[Schema], description: str, **options: bool) -> fields.Nested:
-    return fields.Nested(schema, **about(description, example(schema), **options))
-
-
-def many(schema: type[Schema], description: str, **options: bool) -> fields.List[Any]:
-    return fields.List(fields.Nested(schema), **about(description, [example(schema)], **options))
 
 
 def _time(description: str, example: str = "2026-03-02T14:00:00-03:00") -> fields.String:
@@ -61,35 +38,6 @@ def _until() -> fields.Integer:
         "large instance; otherwise each period has a record of its own."
     )
     return fields.Integer(**about(description, 5, required=False))
-
-
-class FaultSchema(Schema):
-    pointer = fields.String(**about("Where in the request, as a JSON Pointer.", "#/loads/3/to"))
-    detail = fields.String(**about("What is wrong.", "unknown terminal 'RI'; did you mean 'RIO'?"))
-
-
-class WarningSchema(Schema):
-    code = fields.String(**about("The kind of warning. More may be added.", "ignored_field"))
-    pointer = fields.String(**about("Where in the request.", "#/groups/0/hire_cost"))
-    detail = fields.String(**about("What is probably a mistake.", "M3 ignores hire_cost"))
-
-
-class SizeSchema(Schema):
-    terminals = fields.Integer(**about("Terminals.", 53))
-    periods = fields.Integer(**about("Periods.", 36))
-    groups = fields.Integer(**about("Vehicle groups.", 2))
-    vehicles = fields.Integer(**about("Trucks that are free within the horizon.", 130))
-    load_records = fields.Integer(data_key="loads", **about("Load records.", 300))
-    truckloads = fields.Integer(**about("Loads, with their counts added up.", 1650))
-
-
-class ValidationSchema(Schema):
-    """What is wrong or doubtful in an instance, and how large it is."""
-
-    valid = fields.Boolean(**about("Whether it can be solved as it is.", True))
-    errors = many(FaultSchema, "Why it cannot; empty when it is valid.")
-    warnings = many(WarningSchema, "What is legal but probably a mistake.")
-    size = one(SizeSchema, "Its size; null when it is not valid.", null=True)
 
 
 class _MoveSchema(Schema):

@@ -290,7 +290,7 @@ class Optimiser:
 
     @property
     def _negligible_gain(self) -> float:
-        """A little less than the tolerance, or than the step, so that rounding cannot undo a proof."""
+        """A little less than the tolerance or the step, so that rounding cannot undo a proof."""
         best = self.best
         below_a_step = self._step - max(_MARGIN * self._step, 3 * exact(best.cost))
         return max((1 - _MARGIN) * self._tolerance(best.cost, best.ordinary), below_a_step)

@@ -3,8 +3,10 @@
 from marshmallow import Schema, fields
 from marshmallow.validate import OneOf
 
+from dvap.documents.schemas.describing import about, many, one
 from dvap.documents.schemas.questions import ComparisonRowSchema
-from dvap.documents.schemas.result import STATUSES, STOP_REASONS, FaultSchema, about, many, one
+from dvap.documents.schemas.result import STATUSES, STOP_REASONS
+from dvap.documents.schemas.validation import FaultSchema
 from dvap.jobs.job import State
 
 ID = "9f3c1b7e5a2d4c68b0e1f2a3c4d5e6f7"

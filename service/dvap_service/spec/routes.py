@@ -11,7 +11,8 @@ from dvap.documents.schemas.questions import (
     ScoreRequestSchema,
     ScoreSchema,
 )
-from dvap.documents.schemas.result import ResultSchema, ValidationSchema
+from dvap.documents.schemas.result import ResultSchema
+from dvap.documents.schemas.validation import ValidationSchema
 from dvap.problem import Json
 from dvap.sheets.workbook import MEDIA_TYPE
 from dvap_service.intake import KEY_PATTERN
