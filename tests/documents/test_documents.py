@@ -11,7 +11,10 @@ from dvap.documents.limits import DEFAULTS, OPTIONAL, setting
 from dvap.samples import bundled
 from tests.support.samples import CLOCKED, EXAMPLES, changed, example
 
-MANUAL = (EXAMPLES.parent / "docs" / "instance.md").read_text("utf-8")
+INSTANCE, INPUT, RESULT = (
+    (EXAMPLES.parent / "docs" / page).read_text("utf-8")
+    for page in ("instance.md", "input.md", "result.md")
+)
 
 
 @pytest.mark.parametrize("model", ["M1", "M3", "M5"])
@@ -35,7 +38,7 @@ def test_a_validation_fits_its_schema(document):
 
 
 def test_the_manuals_example_gives_what_the_manual_says():
-    instance, leg = map(json.loads, re.findall(r"```json\n(.*?)```", MANUAL, re.S))
+    instance, leg = map(json.loads, re.findall(r"```json\n(.*?)```", INSTANCE + RESULT, re.S))
     result = dvap.solve(instance)
     assert result["objective"] == 430
     assert leg in result["itineraries"][0]["legs"]
@@ -43,12 +46,12 @@ def test_the_manuals_example_gives_what_the_manual_says():
 
 def test_the_manual_has_every_limit_and_field():
     for name, default in DEFAULTS.items():
-        assert f"| `{setting(name)}` | {default:,} |" in MANUAL
+        assert f"| `{setting(name)}` | {default:,} |" in INPUT
     for name in OPTIONAL:
-        assert f"| `{setting(name)}` | none |" in MANUAL
+        assert f"| `{setting(name)}` | none |" in INPUT
     for key, field in InstanceSchema().keys.items():
         schema = getattr(getattr(field, "inner", field), "schema", None)
         for name in (key, *(schema.keys if schema and key != "earlier_plan" else ())):
-            assert f"`{name}`" in MANUAL
+            assert f"`{name}`" in INSTANCE
     for name in ResultSchema().fields:
-        assert f"`{name}`" in MANUAL
+        assert f"`{name}`" in RESULT
