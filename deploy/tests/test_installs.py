@@ -22,6 +22,7 @@ from harness.cluster import (
     until,
 )
 from tests.support.service import murty
+from tests.support.sheets import HEADER, ROW
 
 ROOT = Path(__file__).parents[2]
 DOCKERFILE = (ROOT / "Dockerfile").read_text()
@@ -116,8 +117,12 @@ def test_the_images_steps_and_commands_with_two_apis_and_two_workers(tmp_path, p
 
 
 @pytest.mark.parametrize("source", ["wheel", "git"])
-def test_an_install_serves_the_demo_and_solves(tmp_path, prefix, source):
-    """The environment holds dvap's declared dependencies and no more, so it is used again."""
+def test_an_install_serves_the_demo_and_solves(tmp_path, monkeypatch, prefix, source):
+    """The environment holds dvap's declared dependencies and no more, so it is used again.
+
+    So is its machine code, which pip leaves in place, and numba takes for the same source only.
+    """
+    monkeypatch.setenv("NUMBA_CPU_NAME", "generic")
     requirement = f"git+{ROOT.as_uri()}"
     if source == "wheel":
         run(sys.executable, "-m", "pip", "wheel", "--quiet", "--no-deps", "-w", tmp_path, ROOT)
@@ -135,6 +140,11 @@ def test_an_install_serves_the_demo_and_solves(tmp_path, prefix, source):
     assert json.loads(result)["objective"] == pytest.approx(4.4)
     assert "<svg" in (tmp_path / "plan.html").read_text()
 
+    run(dvap, "import", "--template", "week.xlsx", cwd=tmp_path)
+    assert "Optimal" in run(dvap, "solve", "week.xlsx", "--xlsx", "plan.xlsx", cwd=tmp_path)
+    (tmp_path / "loads.csv").write_text(HEADER + ROW)
+    assert "Read 1 load" in run(dvap, "import", "loads.csv", "--cost-per-km", "2", cwd=tmp_path)
+
     command = [dvap, "serve", "--demo", "--port", port]
     server = Process(command, tmp_path / "log", environment(), tmp_path)
     try:
@@ -150,6 +160,7 @@ def test_an_install_serves_the_demo_and_solves(tmp_path, prefix, source):
             "/openapi.yaml",
         ):
             assert caller.get(path).status_code == 200
+        assert "planner/main.js" in caller.get("/", headers={"Accept": "text/html"}).text
     finally:
         server.signal(signal.SIGTERM)
         assert server.popen.wait(60) == 0, server.log.read_text()
