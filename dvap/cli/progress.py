@@ -25,6 +25,11 @@ def watching(limit: float) -> Iterator[Callable[["BestSoFar"], bool]]:
     status = Status("Starting", console=console)
 
     def go_on(best: "BestSoFar") -> bool:
+        nonlocal started
+        if best.loading:
+            started = time.monotonic()
+            status.update("Loading the solver. The first time, it compiles for about a minute")
+            return not signals
         known = best.progress or {}
         figures = "no plan yet"
         if known.get("objective") is not None:

@@ -25,6 +25,7 @@ class BestSoFar:
         self.result = earlier
         self.progress = earlier and progress_of(earlier)
         self.edition = 0  # grows when `result` changes in more than its bound and gap
+        self.loading = False  # the solver's code, before the search's clock starts
 
     def update(self, progress: Json, result: Json | None, ordinary: float = inf) -> None:
         """Take in this attempt's figures, with their result if its plan is new.

@@ -143,7 +143,8 @@ class Supervisor:
             if "error" in message:
                 return _ending(best, message["stop_reason"], message["error"])
             if "loading" in message:  # or compiling, which no time limit counts
-                started = math.inf if message["loading"] else time.monotonic()
+                best.loading = message["loading"]
+                started = math.inf if best.loading else time.monotonic()
             if "progress" in message:
                 best.update(
                     message["progress"], message["result"], message.get("ordinary", math.inf)

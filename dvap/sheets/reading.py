@@ -74,6 +74,10 @@ class Flaw:
         return f"{self.where}: {self.detail}" if self.where else self.detail
 
 
+class Skippable(Flaw):
+    """Of a row that the import could go on without."""
+
+
 @dataclass
 class Candidate:
     label: str
@@ -132,4 +136,7 @@ class Refused(InvalidInstance):
         self.reading = reading
 
     def __str__(self) -> str:
-        return "\n".join(fault.detail for fault in self.faults)
+        lines = [fault.detail for fault in self.faults]
+        if any(isinstance(flaw, Skippable) for flaw in self.reading.faults):
+            lines.append("--skip-bad-rows goes on without the loads and trucks that have faults.")
+        return "\n".join(lines)

@@ -9,7 +9,7 @@ from typing import TypeVar
 from dvap.documents.faults import shown
 from dvap.sheets import moments, numbers
 from dvap.sheets.columns import Layout
-from dvap.sheets.reading import Choice, Dropped, Flaw, Reading, Reason
+from dvap.sheets.reading import Choice, Dropped, Flaw, Reading, Reason, Skippable
 from dvap.sheets.vocabulary import CLOCK
 from dvap.sheets.words import Cell, as_text, truth, words
 
@@ -180,7 +180,9 @@ class Row:
         flaw, table = self.flaw(fault.field, fault.detail), self.table
         if fault.choice:
             table.reading.ask(fault.choice, flaw)
-        elif table.options.skip_bad_rows and table.kind in _SKIPPABLE:
+        elif table.kind not in _SKIPPABLE:
+            table.reading.faults.append(flaw)
+        elif table.options.skip_bad_rows:
             self.drop("bad", str(Flaw(None, None, flaw.column, flaw.detail)))
         else:
-            table.reading.faults.append(flaw)
+            table.reading.faults.append(Skippable(**vars(flaw)))

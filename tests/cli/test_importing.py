@@ -33,7 +33,14 @@ def test_a_refusal_names_the_cell_and_the_flag_that_settles_it(run):
     assert done.exit_code == 2
     assert "'loads.csv', row 2, column 'To'" in done.stderr
     assert "--place 'Campinass, SP=-22.9" in done.stderr
+    assert "--skip-bad-rows goes on" in done.stderr
     assert not Path("week.json").exists()
+
+
+def test_skipping_is_not_offered_where_it_would_not_help(run):
+    done = run("import loads.csv")
+    assert "--cost-per-km" in done.stderr
+    assert "--skip-bad-rows" not in done.stderr
 
 
 @pytest.mark.parametrize(

@@ -103,8 +103,16 @@ def test_no_time_limit_counts_the_loading_on_demand(monkeypatch):
     slow = "import time, dvap.process.forkserver as f; f.warm_up = lambda problem: time.sleep(1.5)"
     monkeypatch.setattr(launching, "_PROGRAM", f"{slow}; f.main()")
     instance = murty() | {"options": {"time_limit_s": 0.3}}
+    loading = []
+
+    def go_on(best):
+        loading.append(best.loading)
+        return True
+
     with Supervisor(server=launching.ForkServer(on_demand=True)) as solver:
-        ending = solver.run(json.dumps(instance).encode(), Options(0.3), lambda _: True)
+        ending = solver.run(json.dumps(instance).encode(), Options(0.3), go_on)
+    assert any(loading)
+    assert not loading[-1]
     assert ending.result["status"] == "optimal"
 
 
