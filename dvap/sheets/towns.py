@@ -20,6 +20,8 @@ _ZIP = re.compile(r"(?:^|[ ,]+)(\d{5})(?:-\d{4})?$", re.ASCII)
 _AFTER_A_MARK = re.compile(r"(.+?) ?(?:[,/(]|[-\u2013] ?) ?([^,/(\u2013-]+?)\)?")
 _SUGGESTED, _SIMILAR = 5, 75  # how many near names are offered, and how near they are, of 100
 _LONGEST = 120
+# Here the list has each town under its local name, and its other names are mostly misspellings.
+_LISTED_AS_WRITTEN = ("US", "BR", "CA")
 
 
 class Located(Protocol):
@@ -92,8 +94,7 @@ def matching(address: Address, countries: Collection[str]) -> Match:
     if not towns:
         towns, exact = _named(plain, areas) or _named(name + "city", areas), False
     if not towns:
-        others = (it for area in areas for it in _within(area, name, other_names=True))
-        towns = _distinct(others)
+        towns = _also_called(name, [it for it in areas if it.country not in _LISTED_AS_WRITTEN])
     if by_zip and len(towns) != 1:
         near = [town for town in towns if km_between(town, by_zip) <= _SAME_POSTAL_TOWN_KM]
         return Match(near if len(near) == 1 else [by_zip], exact=len(near) == 1 and exact)
@@ -101,7 +102,7 @@ def matching(address: Address, countries: Collection[str]) -> Match:
 
 
 def similar(address: Address, countries: Collection[str]) -> list[Town]:
-    """Near names in its state, and then its very name in other states."""
+    """Other names and near names in its state, and then its very name in other states."""
     from rapidfuzz import fuzz, process
 
     areas, name = _areas(address, countries), key(address.name)
@@ -114,7 +115,8 @@ def similar(address: Address, countries: Collection[str]) -> list[Town]:
     }
     best = process.extract(name, near, scorer=fuzz.ratio, limit=_SUGGESTED, score_cutoff=_SIMILAR)
     anywhere = [State(code, "") for code in sorted({*countries, *(it.country for it in areas)})]
-    return _distinct(town for *_, town in best) + _named(name, anywhere)[:_SUGGESTED]
+    alike = _distinct(town for *_, town in best)
+    return _also_called(name, areas) + alike + _named(name, anywhere)[:_SUGGESTED]
 
 
 def _last_part(name: str) -> tuple[str, str]:
@@ -153,6 +155,10 @@ def _named(name: str, areas: list[State]) -> list[Town]:
             if all(km_between(postal, town) > _SAME_POSTAL_TOWN_KM for town in towns):
                 towns.append(postal)
     return towns
+
+
+def _also_called(name: str, areas: list[State]) -> list[Town]:
+    return _distinct(town for area in areas for town in _within(area, name, other_names=True))
 
 
 def _within(area: State, name: str, other_names: bool = False) -> Iterator[Town]:

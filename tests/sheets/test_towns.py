@@ -54,6 +54,16 @@ def test_unknown_and_ambiguous_towns_are_listed_and_can_be_settled():
     assert [(it.row, it.reason) for it in reading.dropped] == [(2, "bad"), (4, "bad")]
 
 
+@pytest.mark.parametrize(
+    ("written", "meant"),
+    [("Dalas, TX", "Dallas, TX"), ("Filadelfia, PA", "Philadelphia"), ("Kuritiba, PR", "Curitiba")],
+)
+def test_a_misspelt_town_is_offered_and_not_taken(written, meant):
+    (town,) = refused(sheet(f"{written};{written}")).towns
+    assert town.problem == "unknown"
+    assert town.candidates[0].label.startswith(meant)
+
+
 def test_a_town_in_the_wrong_state_is_not_moved_to_another():
     (town,) = refused(sheet("Sorocaba, RJ;Santos, SP")).towns
     assert town.problem == "unknown"
