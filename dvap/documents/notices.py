@@ -29,11 +29,13 @@ def notices(data: Json, problem: Problem) -> tuple[Notice, ...]:
 
 def _ignored(data: Json, problem: Problem) -> Found:
     model = problem.model
+    # A fleet that is sized from nothing has no model that earns, so its prices are no mistake.
+    prices_fit = model.maximise or (model.hiring and not problem.vehicles)
     for kind, key, used in (
         ("groups", "profit", model.maximise),
         ("loads", "profit", model.maximise),
-        ("loads", "price", model.maximise),
-        ("groups", "loaded_cost", model.maximise),
+        ("loads", "price", prices_fit),
+        ("groups", "loaded_cost", prices_fit),
         ("groups", "hire_cost", model.hiring),
         ("groups", "max_hires", model.hiring),
         ("terminals", "unload_capacity", model.capacity),

@@ -1,11 +1,13 @@
 """What has one meaning is read, what has none is refused, and what is absurd draws a warning."""
 
+import json
+
 import pytest
 
 from dvap import validate
 from dvap.documents import InstanceSchema, read_problem
 from dvap.documents.schemas.fields import Time
-from dvap.samples import door
+from dvap.samples import bundled, door
 from tests.support.samples import CLOCKED, GONE, INDEXED, changed, faults, meaning
 
 DOOR = door.generate(terminals=8, loads=3, vehicles=2, groups=1)
@@ -160,3 +162,13 @@ def test_the_quick_way_through_a_list_reads_what_the_schema_reads(kind):
     schema = InstanceSchema().keys[kind].inner.schema
     for record in (*DOOR[kind], *changed({"loads/0/count": GONE}, CLOCKED)[kind]):
         assert schema.load_one_of_many(record) == schema.load(record)
+
+
+def test_our_own_inputs_draw_no_warning():
+    assert validate(json.loads(bundled.example().read_text("utf-8")))["warnings"] == []
+
+
+def test_prices_are_no_mistake_where_a_fleet_is_sized():
+    hiring = DOOR | {"model": "M2", "groups": [DOOR["groups"][0] | {"hire_cost": 900}]}
+    assert validate(hiring | {"vehicles": []})["warnings"] == []
+    assert [it["code"] for it in validate(hiring)["warnings"]] == ["ignored_field"] * 2
