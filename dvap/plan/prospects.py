@@ -41,13 +41,16 @@ class Approaches(NamedTuple):
 
 
 def approaches(problem: Problem, pools: Pools, loads: Sequence[Load]) -> Iterator[Approaches]:
-    """For some of the loads at a time."""
+    """For some of the loads at a time. Those of one origin come together, which is quicker."""
     origin = np.array([load.origin for load in loads])
+    order = np.argsort(origin, kind="stable")
     step = max(1, _PAIRS_AT_ONCE // max(1, len(pools.trucks)))
     for start in range(0, len(loads), step):
-        pool, load = np.nonzero(pools.may_carry(problem, loads[start : start + step]))
-        pair, ways = pools.approaches.at(pool, origin[load + start])
-        yield Approaches(load[pair] + start, ways)
+        some = order[start : start + step]
+        pool, column = np.nonzero(pools.may_carry(problem, [loads[k] for k in some]))
+        load = some[column]
+        pair, ways = pools.approaches.at(pool, origin[load])
+        yield Approaches(load[pair], ways)
 
 
 def gains(

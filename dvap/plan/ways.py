@@ -36,6 +36,10 @@ class Ways:
     def cells(self) -> Ints:
         return _cell(self.search, self.terminal)
 
+    @cached_property
+    def _one_to_a_cell(self) -> bool:
+        return bool(len(self)) and _all_differ(self.cells)
+
     def __len__(self) -> int:
         return len(self.search)
 
@@ -69,6 +73,9 @@ class Ways:
         """
         cells, asked = self.cells, _cell(search, terminal)
         first = np.searchsorted(cells, asked)
+        if self._one_to_a_cell:
+            question = np.flatnonzero(cells.take(first, mode="clip") == asked)
+            return question, self[first[question]]
         count = np.searchsorted(cells, asked, side="right") - first
         question = np.repeat(np.arange(len(asked)), count)
         return question, self[np.arange(len(question)) + (first + count - count.cumsum())[question]]
@@ -112,7 +119,9 @@ class _Search:
             if self._direct:
                 break
             fresh, first = found[rows >= before], False
-        return found[np.isin(found.terminal, self._wanted)]
+        wanted = np.zeros(len(self._all), bool)
+        wanted[self._wanted] = True
+        return found[wanted[found.terminal]]
 
     def _steps(self, fresh: Ways, first: bool) -> Iterator[tuple[Ways, Ints]]:
         """Ways, and the terminals to which it may pay to take them on."""
@@ -181,6 +190,9 @@ class _Rivals:
 def _unbeaten(ways: Ways) -> tuple[Ways, Ints]:
     """Those that no other beats, in order, and their rows. Of equal ways the first stays."""
     cells = ways.cells
+    order = np.argsort(cells, kind="stable")
+    if _all_differ(cells[order]):  # as where each truck has a home of its own, and drives direct
+        return ways[order], order
     order = np.lexsort((ways.cost, ways.lead, ways.time, cells))
     cells, lead, cost = cells[order], ways.lead[order], ways.cost[order]
     kept, left = np.zeros(len(order), bool), np.arange(len(order))
@@ -191,6 +203,10 @@ def _unbeaten(ways: Ways) -> tuple[Ways, Ints]:
         leader = left[leads][leads.cumsum() - 1]
         left = left[(lead[left] < lead[leader]) | (cost[left] < cost[leader])]
     return ways[order[kept]], order[kept]
+
+
+def _all_differ(in_order: Ints) -> bool:
+    return bool((in_order[1:] != in_order[:-1]).all())
 
 
 def _cell(search: Ints, terminal: Ints) -> Ints:

@@ -28,7 +28,8 @@ from dvap.solver.outcome import Outcome
 _REPORT_S = 0.01
 _REPORT_S_PER_RECORD = 8e-5  # a truck or a truckload
 _REPORT_S_PER_DRIVEN_RECORD = 2e-3  # the same under drivers' hours, whose pauses are fitted
-_TIES_SHARE = 0.6
+_REASONS_S_PER_PAIR = 5e-7  # of a load and a kind of truck, such as one with a home of its own
+_TIES_SHARE = 0.6  # of the time for the records
 _LEAST_TIES_S = 0.25  # also where the search has overrun
 
 
@@ -104,8 +105,9 @@ class _Run:
     def result(self) -> Result:
         problem, rest = self._problem, self._rest
         limit = problem.options.time_limit_s
-        kept_back = min(_time_to_report(problem), limit / 2)
-        deadline = self._started + limit - kept_back
+        for_records, for_reasons = _time_to_report(problem), _time_for_reasons(self._open)
+        share = min(1.0, limit / 2 / (for_records + for_reasons))
+        deadline = self._started + limit - share * (for_records + for_reasons)
         report = self._report if self._on_progress else None
         keep, settled = (rest.keep, rest.settled) if rest else (None, 0.0)
         if problem.forecast and problem.earlier and not _has_moves_ahead(problem.earlier):
@@ -113,7 +115,8 @@ class _Run:
                 None  # a forecast moves most trucks, and it is slow to find the few that need not
             )
         outcome = optimise(self._open, deadline, report, keep, settled, self._start())
-        ties_until = max(deadline + _TIES_SHARE * kept_back, time.monotonic() + _LEAST_TIES_S)
+        for_ties = _TIES_SHARE * share * for_records
+        ties_until = max(deadline + for_ties, time.monotonic() + _LEAST_TIES_S)
         verdict = self._judge(self._with_ties_broken(self._fitted(outcome), ties_until))
         result = self._result(self._last, verdict, self._plan, self._seconds())
         # The time that the result itself took counts too.
@@ -206,3 +209,9 @@ def _time_to_report(problem: Problem) -> float:
     driven = any(group.hours for group in problem.groups)
     each = _REPORT_S_PER_DRIVEN_RECORD if driven else _REPORT_S_PER_RECORD
     return _REPORT_S + each * records
+
+
+def _time_for_reasons(problem: Problem) -> float:
+    """Seconds to keep back in case most loads are left, and each is weighed for every truck."""
+    kinds = {(truck.group, truck.homes, truck.last) for truck in problem.vehicles}
+    return _REASONS_S_PER_PAIR * len(kinds) * len(problem.loads)
