@@ -35,11 +35,19 @@ def activities(problem: Problem, truck: Itinerary) -> list[Activity]:
             continue
         if pause:
             length = paused + activity.period - pause[0].period
-            named += _named(pause, hours, paused, unbroken) if tired else pause
+            if _is_on_the_road(named, activity) and length >= hours.rest:
+                named.append(pause[0]._replace(kind="rest"))
+            else:
+                named += _named(pause, hours, paused, unbroken) if tired else pause
             unbroken &= tired and length < min(hours.short_break, hours.rest)
         named.append(activity)
         tired, unbroken, paused, pause = True, unbroken or activity.kind == "drive", 0, []
     return named + pause
+
+
+def _is_on_the_road(before: list[Activity], after: Activity) -> bool:
+    """Of a pause. There a driver with time to spare sleeps longer, and does not wait."""
+    return bool(before) and before[-1].kind == after.kind == "drive" and before[-1].leg == after.leg
 
 
 def _with_waits(problem: Problem, truck: Itinerary) -> Iterator[Activity]:

@@ -6,9 +6,9 @@ from dataclasses import replace
 from math import inf
 
 from dvap.plan.fleet import Fleet, dock_use, docks, past_routes, vehicle_of
-from dvap.plan.pauses import FOREVER, Span
 from dvap.plan.road import Fault
 from dvap.plan.schedule import Trip, fit, obstacle
+from dvap.plan.timetable import FOREVER, Span
 from dvap.problem import Load, Move, Problem, Route, driver, timing
 
 

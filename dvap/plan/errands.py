@@ -5,7 +5,8 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from dvap.plan.gates import NEVER, Within
-from dvap.plan.pauses import Driver, Span, Task, find_times
+from dvap.plan.pauses import Driver, find_times
+from dvap.plan.timetable import Span, Task
 from dvap.plan.ways import AT_HOME
 from dvap.problem import Hours, Load, Opening, Problem, Vehicle, timing
 

@@ -5,35 +5,17 @@ when the current shift starts. Starting it later, up to `latest`, takes waiting 
 Work that need not wait and fits is done at once, since a pause after it is as good as one before.
 """
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from dvap.plan.timetable import FOREVER, Piece, Span, Task, Times, timetable
 from dvap.problem import NO_LIMIT, Hours, Logbook
-
-Span = tuple[int, int]  # its first and last period
-FOREVER = 10**15
 
 # What makes a schedule harder to read. A pause costs nothing where the truck waits anyway.
 _SPELL, _BREAK, _REST = 1, 1, 3
+_NEARLY_THERE = 4  # of a rest just short of the end of a drive
+_LAST_STRETCH = 0.1  # "just short", as a share of a rest: about an hour
 _DELAY = 10**6  # of handling, for each period, where it is to be early: more than all the rest
-
-
-class Task(NamedTuple):
-    """Handling, which is never interrupted and may take no time, or driving, which may be."""
-
-    length: int
-    drives: bool
-    windows: Callable[[int], Iterable[Span]]  # in which it may begin, from about a period on
-    lull: int = 0  # periods without work that must come first
-
-
-class _Piece(NamedTuple):
-    task: int
-    start: int  # at the earliest
-    length: int
-    pause: int  # the least since the last work
-    opens_shift: bool
-    before: "_Piece | None"
 
 
 class _Label(NamedTuple):
@@ -44,15 +26,11 @@ class _Label(NamedTuple):
     driven: int
     unbroken: int
     clutter: int
-    piece: _Piece | None
+    piece: Piece | None
 
 
 # A way to begin work: its start, the pause before it, and the clocks and clutter as in `_Label`.
 _Start = tuple[int, int, int, int, int, int, int]
-
-
-# Each task's stretches, as their first period and the one after their last.
-Times = list[list[Span]]
 
 
 class Driver(NamedTuple):
@@ -133,7 +111,7 @@ def _find(driver: Driver, tasks: Sequence[Task], delay: int) -> _Found | int:
             return index
         floors.append(labels[0].ready - task.length)
     best = min(labels, key=lambda label: (label.clutter, label.ready))
-    times, postponed = _times(best.piece, tasks, hours)
+    times, postponed = timetable(best.piece, tasks, hours)
     return _Found(times, floors, postponed)
 
 
@@ -144,6 +122,7 @@ class _Search:
     def __init__(self, hours: Hours, horizon: int, delay: int) -> None:
         self._hours, self._horizon, self._delay = hours, horizon, delay
         self._rest = hours.rest if hours.rest < NO_LIMIT else FOREVER + FOREVER
+        self._last_stretch = int(_LAST_STRETCH * hours.rest) if hours.rest < NO_LIMIT else 0
         self._breaks = hours.break_after < NO_LIMIT and hours.short_break < hours.rest
 
     def instant(self, labels: list[_Label], index: int, task: Task, lull: int) -> list[_Label]:
@@ -156,7 +135,7 @@ class _Search:
                     break
                 if last >= soonest:
                     start, bound = max(first, soonest), min(latest, last - lull - shift)
-                    piece = _Piece(index, start, 0, 0, False, before)
+                    piece = Piece(index, start, 0, 0, False, before)
                     cost = clutter + self._delay * start
                     found.append(_Label(end, start, shift, bound, driven, unbroken, cost, piece))
                     enough = self._enough(end) if shift and bound < latest else 0
@@ -180,7 +159,7 @@ class _Search:
                         and unbroken <= hours.break_after
                     ):
                         end, clutter = start + length, clutter + self._delay * start
-                        piece = _Piece(index, start, length, pause, not shift, label.piece)
+                        piece = Piece(index, start, length, pause, not shift, label.piece)
                         found.append(
                             _Label(
                                 end, end, shift + length, latest, driven, unbroken, clutter, piece
@@ -210,16 +189,23 @@ class _Search:
         window: Span,
         lull: int,
     ) -> None:
-        """Drive as far as the clocks allow, and file the labels by what is left to drive."""
-        hours = self._hours
+        """Drive as far as the clocks allow, and file the labels by what is left to drive.
+
+        Where that ends just short of the goal, the driver may also stop sooner.
+        """
+        hours, stretch = self._hours, self._last_stretch
+        nearly_there = left < stretch and label.piece is not None and label.piece.task == index
         ways = self._starts(label, *window, lull, left, left)
         for start, pause, shift, latest, driven, unbroken, clutter in ways:
-            n = min(left, hours.shift - shift, hours.driving - driven, hours.break_after - unbroken)
-            if n > 0:
-                piece = _Piece(index, start, n, pause, not shift, label.piece)
-                clocks = shift + n, latest, driven + n, unbroken + n
-                after = _Label(start + n, start + n, *clocks, clutter + _SPELL, piece)
-                by_left.setdefault(left - n, []).append(after)
+            in_shift = min(hours.shift - shift, hours.driving - driven)
+            most = min(left, in_shift, hours.break_after - unbroken)
+            clutter += _SPELL + _NEARLY_THERE * (nearly_there and not shift)
+            for n in (most, left - stretch) if left - stretch < most < left else (most,):
+                if n > 0:
+                    piece = Piece(index, start, n, pause, not shift, label.piece)
+                    clocks = shift + n, latest, driven + n, unbroken + n
+                    after = _Label(start + n, start + n, *clocks, clutter, piece)
+                    by_left.setdefault(left - n, []).append(after)
 
     def _starts(
         self, label: _Label, first: int, last: int, lull: int, length: int, driving: int
@@ -283,25 +269,3 @@ class _Search:
             else:
                 kept.append(label)
         return kept
-
-
-def _times(piece: _Piece | None, tasks: Sequence[Task], hours: Hours) -> tuple[Times, bool]:
-    """Each shift starts as early as its length allows, and all else as early as it then can."""
-    pieces, shift_end = [], None
-    while piece is not None:
-        if piece.length and shift_end is None:
-            shift_end = piece.start + piece.length
-        start = piece.start
-        if piece.opens_shift and shift_end is not None:
-            start, shift_end = max(start, shift_end - hours.shift), None
-        pieces.append((piece, start))
-        piece = piece.before
-    times: Times = [[] for _ in tasks]
-    now, worked, postponed = -FOREVER, -FOREVER, False
-    for piece, soonest in reversed(pieces):
-        start = max(soonest, now + tasks[piece.task].lull, worked + piece.pause)
-        now = start + piece.length
-        worked = now if piece.length else worked
-        times[piece.task].append((start, now))
-        postponed |= start > piece.start and not tasks[piece.task].drives
-    return times, postponed

@@ -1,6 +1,6 @@
 """Why a load is left. Each sentence is a fact about the instance, or says that it is the plan's."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from math import inf
 from typing import NamedTuple
@@ -13,6 +13,7 @@ from dvap.plan.out_of_reach import out_of_reach, too_far
 from dvap.plan.pools import carriers
 from dvap.plan.prospects import NOTHING, Prospect, pays
 from dvap.plan.reach import Reach
+from dvap.plan.rivals import rivals
 from dvap.problem import Load, Plan, Problem
 
 __all__ = ["Proof", "Reason", "Reasons", "Unserved"]
@@ -63,6 +64,15 @@ class Reasons:
                 why = _loss(load, gain) or _no_dock(problem, load, with_dock)
                 why = why or _competition(load, with_dock, proof, changes)
             entries.append(Unserved(load, counts[name], *why))
+        return tuple(entries) if proof.slack == 0 else self._with_rivals(entries, plan)
+
+    def _with_rivals(self, entries: list[Unserved], plan: Plan) -> tuple[Unserved, ...]:
+        """Where no proof says that the trucks are better used, an example says how they are."""
+        rows = [k for k, it in enumerate(entries) if it.reason == "vehicles_used_elsewhere"]
+        found = rivals(self._problem, plan, [entries[k].load for k in rows]) if rows else ()
+        for k, sentence in zip(rows, found, strict=True):
+            if sentence:
+                entries[k] = replace(entries[k], detail=f"{entries[k].detail} {sentence}")
         return tuple(entries)
 
     def _prospects(self, loads: list[Load], plan: Plan) -> dict[Load, Prospect]:
@@ -125,10 +135,15 @@ def _competition(load: Load, gain: float, proof: Proof, changes: bool) -> Why:
             "Every truck that could carry it at a gain has work that is required or worth as much"
             f"{counting}"
         )
+    elif proof.slack is not None and proof.slack <= gain + NOTHING:
+        detail = (
+            f"A truck could gain {_money(gain)} by it, but given the fleet's other work that would "
+            f"improve the plan by {_money(proof.slack)} at most{counting}"
+        )
     elif proof.slack is not None:
         detail = (
-            "A truck could carry it, but given the fleet's other work that would improve the plan "
-            f"by {_money(proof.slack)} at most{counting}"
+            f"A truck could gain {_money(gain)} by it, but this plan, "
+            "which is optimal only within its gap, has no truck for it"
         )
     else:
         detail = (

@@ -8,8 +8,9 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from dvap.plan import words
-from dvap.plan.pauses import FOREVER, Driver, Span, Task, Times, earliest_times, find_times
+from dvap.plan.pauses import Driver, earliest_times, find_times
 from dvap.plan.road import LIMITS, Fault, limit_in_words
+from dvap.plan.timetable import FOREVER, Span, Task, Times
 from dvap.problem import NO_LIMIT, Hours, Load, Move, Problem, Route, driver, timing
 
 # One period, which is taken as it is; or runs of periods, in order, within which the windows and

@@ -95,7 +95,9 @@ def test_an_unproved_plan_does_not_claim_that_the_trucks_are_better_used(solve_a
     [left] = solve_as(week(), Outcome((P1, IDLE), -30))["unserved"]
     assert left["detail"].startswith("A truck could gain 10.00 by it, but this plan, which is not")
     [left] = solve_as(week(options={"gap": 0.5}), Outcome((P1, IDLE), -30))["unserved"]
-    assert left["detail"].endswith("would improve the plan by 10.00 at most.")
+    assert "would improve the plan by 10.00 at most." in left["detail"]
+    [left] = solve_as(week(options={"gap": 1}), Outcome((P1, IDLE), -40))["unserved"]
+    assert "gain 10.00 by it, but this plan, which is optimal only within its gap" in left["detail"]
     hopeless = week("M4", loads=[*week()["loads"], load("BC", 1, last_period=1)])
     left = solve_as(hopeless, Outcome((P1, IDLE), infeasible=True))["unserved"]
     assert "no plan was found in time" in left[0]["detail"]

@@ -8,6 +8,11 @@ import numpy as np
 import pytest
 
 import dvap
+from dvap.documents import read_problem
+from dvap.plan.reach import Reach
+from dvap.plan.reasons import Proof, Reasons
+from dvap.plan.rivals import rivals
+from dvap.problem import Move, Route
 from harness import textbook
 from harness.random_instances import random_instance
 from tests.support.cases import CLOCK, docks, group, legs_of, load, truck, week
@@ -203,3 +208,18 @@ def test_every_reason_is_true_of_its_instance():
                 confirm(instance, result, entry)
     assert len(seen) == 9
     assert min(seen.values()) >= 5
+
+
+def test_an_unproved_plan_says_what_the_nearest_busy_truck_does_instead():
+    loads = [load("AB", 3), load("AC", 3), load("CB", 3), load("BC", 1)]
+    loads += [load("AB2", 3, vehicle="P2"), load("AB3", 2, vehicle="P2")]
+    problem = read_problem(week(vehicles=[*P1, truck("P2", "C")], loads=loads))
+    plan = Route(0, 0, 0, 0, (Move(2, 0, 2, 1),)), Route(1, 0, 2, 0, (Move(2, 2, 1, 2),))
+    assert list(rivals(problem, plan, [problem.loads[k] for k in (0, 4, 5, 3)])) == [
+        "P1 is free at A in period 1 and takes load AC next.",
+        "P2 is free at C in period 1, 2 periods of driving away, and takes load CB next.",
+        None,
+        None,
+    ]
+    left = Reasons(problem, Reach(problem)).unserved(plan, Proof(None, fewest=False))
+    assert left[0].detail.endswith("for it. P1 is free at A in period 1 and takes load AC next.")

@@ -251,6 +251,33 @@ def test_a_drive_is_not_cut_up_when_the_pause_can_come_first():
     assert driven(6, [Trip(0, 1)], logbook=tired) == [("rest", 10), ("drive", 6)]
 
 
+def quarter_hours(driving, trips, loads=(), **truck):
+    us = Hours(rest=40, driving=44, shift=56, short_break=2, break_after=32)
+    travel = driving * (1 - np.eye(PLACES, dtype=int))
+    problem, start = one_truck(travel, us, loads, 400, **truck)
+    [truck] = itineraries(problem, {"T": fit(problem, start, trips)})
+    return [(a.kind, a.until - a.period) for a in activities(problem, truck)][:-1]
+
+
+def test_a_driver_rests_just_short_of_the_goal_only_where_a_limit_forces_it():
+    day = quarter_hours(33, [Trip(0, 1)], logbook=Logbook(driving=12, shift=12))
+    assert day == [("drive", 29), ("rest", 40), ("drive", 4)]
+    day = quarter_hours(77, [Trip(0, 1, 0)], [a_load(0, 1, 0, 0, last_delivery=121)])
+    assert [n for kind, n in day if kind == "drive"] == [32, 12, 32, 1]
+    day = quarter_hours(89, [Trip(0, 1)])
+    assert day[-2][0] == "rest"
+    assert day[-1][1] >= 4
+
+
+def test_time_to_spare_is_not_spent_waiting_at_the_roadside():
+    trips, local = [Trip(0, 1), Trip(1, 1, 0)], a_load(1, 1, 120, 120, loading=4, unloading=24)
+    day = quarter_hours(50, trips, [local])
+    assert day[:4] == [("wait", 20), ("drive", 32), ("rest", 40), ("drive", 18)]
+    # A driver whose shift has begun sleeps longer instead.
+    day = quarter_hours(50, trips, [local], logbook=Logbook(1, 1))
+    assert day[:3] == [("drive", 32), ("rest", 60), ("drive", 18)]
+
+
 def test_a_shift_starts_late_enough_to_reach_an_appointment():
     local = a_load(1, 1, 13, 13, loading=2, unloading=2)
     day = driven(6, [Trip(0, 1), Trip(1, 1, 0)], [local])

@@ -7,9 +7,9 @@ from functools import cached_property
 import numpy as np
 
 from dvap.plan.fleet import dock_use, docks
-from dvap.plan.pauses import Span
 from dvap.plan.schedule import Trip, fit, pinned
 from dvap.plan.ties.board import Board
+from dvap.plan.timetable import Span
 from dvap.problem import Load, Move, Route, timing
 
 

@@ -4,8 +4,8 @@ from collections import defaultdict
 from dataclasses import dataclass
 
 from dvap.plan.fleet import vehicle_of
-from dvap.plan.pauses import FOREVER
 from dvap.plan.ties.board import Board
+from dvap.plan.timetable import FOREVER
 from dvap.problem import Move, Route, timing
 
 _MOST_SWEEPS = 3  # more find next to nothing
