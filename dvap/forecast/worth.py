@@ -1,9 +1,7 @@
 """What a leg for a forecast load is worth to a plan."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
-
-import numpy as np
 
 from dvap.problem import Load, Problem, money
 
@@ -15,17 +13,27 @@ def weighed(problem: Problem, loads: Sequence[Load], booked_shares: Sequence[flo
 
     The search takes it that a truck drives the lane empty if its load does not come. But it need
     only if a booked load waits for it, and otherwise stays. So that cost counts only by the share
-    of loads that are booked so far ahead, and the probability is raised to where it does, at the
-    mean rates of the groups that may carry the load.
+    of loads that are booked so far ahead, and the probability is raised to where it does. It is
+    one for all groups, so the least raise is taken: no leg is worth more than its chance times its
+    profit.
     """
     profits = money.earnings_table(problem, [replace(load, probability=1.0) for load in loads])
     costs = -money.earnings_table(problem, [replace(load, probability=0.0) for load in loads])
     found = []
     for k, (load, booked) in enumerate(zip(loads, booked_shares, strict=True)):
-        groups = sorted(load.groups) if load.groups else slice(None)
-        profit, cost = np.mean(profits[groups, k]), np.mean(costs[groups, k])
-        chance = weight = load.probability
-        if profit > 0:
-            weight += (1 - chance) * (1 - booked) * float(cost / (profit + cost))
+        shares = (
+            float(costs[g, k] / (profits[g, k] + costs[g, k]))
+            for g in _carriers(problem, load)
+            if profits[g, k] > 0
+        )
+        chance = load.probability
+        weight = chance + (1 - chance) * (1 - booked) * min(shares, default=0.0)
         found.append(replace(load, probability=min(weight, _MOST), chance=chance))
     return found
+
+
+def _carriers(problem: Problem, load: Load) -> Iterator[int]:
+    for g, group in enumerate(problem.groups):
+        may_take = load.groups is None or g in load.groups
+        if may_take and group.allowed.item(load.origin, load.destination):
+            yield g

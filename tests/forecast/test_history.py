@@ -127,6 +127,13 @@ def test_a_forecast_leg_is_charged_for_driving_in_vain_by_the_share_that_is_book
     assert value == pytest.approx(chance * 10 - (1 - chance) * 4 / 2, abs=0.01)
 
 
+@pytest.mark.parametrize("other", [{"empty_cost": 1e9}, {"empty_cost": 0, "allowed": False}])
+def test_another_groups_rates_do_not_change_what_a_forecast_leg_is_worth(other):
+    instance = shuttle(1, history=history([booking(day, lane="AB") for day in (-1, -3, -5, -7)]))
+    instance["groups"].append({"id": "other", "profit": 10} | other)
+    assert dvap.solve(instance)["objective"] == pytest.approx(4 / 7 * 10)
+
+
 def test_the_size_of_a_forecast_is_bounded():
     horizon = {"start": at(0), "period_hours": 0.25, "periods": 4000}
     found = expected(shuttle(horizon=horizon, history=daily(count=40)))
