@@ -57,6 +57,8 @@ def _goes_on_home(problem: Problem, truck: Vehicle, route: Route | None) -> bool
 def _breaches(problem: Problem, fleet: Fleet) -> Iterator[Breach]:
     """Of the plan, and of what is left of it if no expected load comes."""
     yield from breaches(problem, fleet)
+    if not problem.expects:
+        return
     safe = {name: if_nothing_comes(problem, route) for name, route in fleet.items()}
     if safe != fleet:
         for breach in breaches(problem, safe):

@@ -67,7 +67,7 @@ def tidy(amount: float) -> float:
 
 def breakdown(problem: Problem, routes: Collection[Route]) -> Breakdown:
     hoped = _parts(problem, routes, left_over(problem, routes, expected=True))
-    if not any(load.expected for load in problem.loads):
+    if not problem.expects:
         return hoped
     safe = [if_nothing_comes(problem, route) for route in routes]
     booked = _parts(problem, safe, left_over(problem, routes))
@@ -126,7 +126,9 @@ def as_cost(objective: float, maximise: bool) -> float:
 def kpis(problem: Problem, fleet: Fleet) -> Kpis:
     """Of the booked loads. An expected leg counts neither as loaded nor as empty."""
     routes = fleet.values()
-    moves = [move for route in routes for move in route.moves if not is_expected(problem, move)]
+    moves = [move for route in routes for move in route.moves]
+    if problem.expects:
+        moves = [move for move in moves if not is_expected(problem, move)]
     carrying = [move for move in moves if move.load is not None]
     loaded = _driven(problem, carrying)
     empty = _driven(problem, [move for move in moves if move.load is None])
@@ -137,7 +139,7 @@ def kpis(problem: Problem, fleet: Fleet) -> Kpis:
         empty_share = _ratio(empty.periods, empty.periods + loaded.periods)
     loads = sum(load.count for load in problem.loads if not load.expected)
     served = loads - sum(left_over(problem, routes).values())
-    delays = _delays(problem, routes)
+    delays = _delays(problem, carrying)
     carried = (problem.loads[move.load] for move in carrying if move.load is not None)
     handling = sum(load.loading + load.unloading for load in carried)
     return Kpis(
@@ -188,13 +190,12 @@ def _utilisation(
     return _ratio(working, available)
 
 
-def _delays(problem: Problem, routes: Collection[Route]) -> list[int]:
+def _delays(problem: Problem, loaded: Sequence[Move]) -> list[int]:
     """The periods that each carried truckload waits."""
     return [
         len(money.waiting_periods(problem.loads[move.load], move.period))
-        for route in routes
-        for move in route.moves
-        if move.load is not None and not is_expected(problem, move)
+        for move in loaded
+        if move.load is not None
     ]
 
 

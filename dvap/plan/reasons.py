@@ -18,6 +18,8 @@ from dvap.problem import Load, Plan, Problem
 
 __all__ = ["Proof", "Reason", "Reasons", "Unserved"]
 
+_SETTLED_SHARE = 0.25  # of a load's gain: a proof that leaves no more open speaks for itself
+
 
 @dataclass(frozen=True)
 class Unserved:
@@ -56,24 +58,27 @@ class Reasons:
             counts[load.id], records[load.id] = counts.get(load.id, 0) + count, load
         prospects = self._prospects(list(records.values()), plan)
         changes = any(load.change_cost for load in problem.loads)
-        entries = []
+        entries: list[Unserved] = []
+        doubtful = []
         for name, load in records.items():
             why = self._obstacles.get(load)
             if why is None:
                 gain, with_dock, _ = prospects[load]
                 why = _loss(load, gain) or _no_dock(problem, load, with_dock)
+                if why is None and _in_doubt(with_dock, proof):
+                    doubtful.append(len(entries))
                 why = why or _competition(load, with_dock, proof, changes)
             entries.append(Unserved(load, counts[name], *why))
-        return tuple(entries) if proof.slack == 0 else self._with_rivals(entries, plan)
+        if doubtful:
+            self._add_rivals(entries, doubtful, plan)
+        return tuple(entries)
 
-    def _with_rivals(self, entries: list[Unserved], plan: Plan) -> tuple[Unserved, ...]:
+    def _add_rivals(self, entries: list[Unserved], rows: list[int], plan: Plan) -> None:
         """Where no proof says that the trucks are better used, an example says how they are."""
-        rows = [k for k, it in enumerate(entries) if it.reason == "vehicles_used_elsewhere"]
-        found = rivals(self._problem, plan, [entries[k].load for k in rows]) if rows else ()
+        found = rivals(self._problem, plan, [entries[k].load for k in rows])
         for k, sentence in zip(rows, found, strict=True):
             if sentence:
                 entries[k] = replace(entries[k], detail=f"{entries[k].detail} {sentence}")
-        return tuple(entries)
 
     def _prospects(self, loads: list[Load], plan: Plan) -> dict[Load, Prospect]:
         """Of those without an obstacle. The others' obstacles are noted."""
@@ -121,6 +126,10 @@ def _no_dock(problem: Problem, load: Load, gain: float) -> Why | None:
         return Why("dock_full", f"{name} has no free dock when it could be unloaded{at_a_gain}.")
     when = f"in any period when it could arrive{at_a_gain}"
     return Why("dock_full", f"{name} has no free dock {when}.")
+
+
+def _in_doubt(gain: float, proof: Proof) -> bool:
+    return proof.slack is None or proof.slack > _SETTLED_SHARE * max(gain, 0.0)
 
 
 def _competition(load: Load, gain: float, proof: Proof, changes: bool) -> Why:

@@ -87,7 +87,7 @@ def _of_route(problem: Problem, name: str, route: Route, final: bool) -> Iterato
     for index, move in enumerate(route.moves):
         for rule, detail in _of_move(problem, route, move, here, free):
             yield breach_on(problem, name, route, road.Fault(rule, index, detail))
-        here, free = move.destination, timing.move_times(problem, move)[1]
+        here, free = move.destination, timing.free_after(problem, move)
     for fault in road.faults(problem, route):
         yield breach_on(problem, name, route, fault)
     truck = vehicle_of(problem, route)

@@ -8,7 +8,7 @@ from dvap.problem import NO_LIMIT, Hours, Load, Move, Problem, Route, timing
 
 
 def is_expected(problem: Problem, move: Move) -> bool:
-    return move.load is not None and problem.loads[move.load].expected
+    return problem.expects and move.load is not None and problem.loads[move.load].expected
 
 
 def with_safe_windows(problem: Problem) -> Problem:

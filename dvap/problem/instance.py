@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta, tzinfo
+from functools import cached_property
 from typing import Any, Literal
 
 from dvap.problem.arrays import Bools, Floats, Ints
@@ -157,3 +158,8 @@ class Problem:
     # the lanes, as rows of from and to, that some table sets otherwise or bans. None: any may be.
     odd_lanes: Ints | None = None
     forecast: Forecast | None = None
+
+    @cached_property
+    def expects(self) -> bool:
+        """Whether any load is only expected."""
+        return any(load.expected for load in self.loads)

@@ -83,7 +83,8 @@ def arrival_of(problem: Problem, move: Move) -> int:
 
 
 def free_after(problem: Problem, move: Move) -> int:
-    return move_times(problem, move)[1]
+    arrival = soonest_arrival(problem, move) if move.unloading is None else move.unloading
+    return arrival if move.load is None else arrival + problem.loads[move.load].unloading
 
 
 def dock_periods(load: Load, arrival: int) -> range:
