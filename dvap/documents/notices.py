@@ -43,7 +43,9 @@ def _ignored(data: Json, problem: Problem) -> Found:
         places = [k for k, record in enumerate(data.get(kind, ())) if key in record]
         if places and not used:
             others = f", here and in {len(places) - 1:,} more" if len(places) > 1 else ""
-            yield "ignored_field", (kind, places[0], key), f"{model.name} ignores {key}{others}"
+            hint = "; the models M2 and M5 hire trucks" if key == "hire_cost" else ""
+            detail = f"{model.name} ignores {key}{others}{hint}"
+            yield "ignored_field", (kind, places[0], key), detail
     if data.get("docks_after_horizon") and not model.capacity:
         yield "ignored_field", ("docks_after_horizon",), f"{model.name} ignores docks_after_horizon"
     costed = [v for v, group in enumerate(data["groups"]) if "loaded_cost" in group]

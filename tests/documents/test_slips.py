@@ -164,8 +164,9 @@ def test_the_quick_way_through_a_list_reads_what_the_schema_reads(kind):
         assert schema.load_one_of_many(record) == schema.load(record)
 
 
-def test_our_own_inputs_draw_no_warning():
-    assert validate(json.loads(bundled.example().read_text("utf-8")))["warnings"] == []
+def test_the_example_is_only_told_which_models_would_hire():
+    [warning] = validate(json.loads(bundled.example().read_text("utf-8")))["warnings"]
+    assert warning["detail"] == "M3 ignores hire_cost; the models M2 and M5 hire trucks"
 
 
 def test_prices_are_no_mistake_where_a_fleet_is_sized():
