@@ -18,6 +18,7 @@ StopReason = Literal[
 # of the sums behind it is false.
 _TOLERANCE = 1e-6
 _ROUNDING = 1e-11  # the share of large sums that floating point may lose
+_TIDIED = 1e-7  # what rounding the breakdown's parts may add to a gap that the search has closed
 
 
 @dataclass(frozen=True)
@@ -107,7 +108,7 @@ def _with_bound(
     ordinary: float,
     scale: float = 1.0,
 ) -> Verdict:
-    if cost - bound <= max(_TOLERANCE, _ROUNDING * scale):
+    if cost - bound <= max(_TOLERANCE, _ROUNDING * scale) + _TIDIED:
         bound = cost
     gap = (cost - bound) / max(abs(cost), 1.0)
     reached = gap <= target_gap and (cost - bound) / ordinary <= target_gap

@@ -78,6 +78,7 @@ def test_a_bound_that_a_plan_disproves_is_an_error(solve_as, bound):
         (-33, 0.1, ("optimal", "gap_reached", 33, 0.1)),
         (-30.0000005, 0, ("optimal", "gap_reached", 30, 0)),
         (-29.9999995, 0, ("optimal", "gap_reached", 30, 0)),
+        (-30.00000101, 0, ("optimal", "gap_reached", 30, 0)),
     ],
 )
 def test_only_the_bound_makes_a_plan_optimal(solve_as, bound, gap, expected):
