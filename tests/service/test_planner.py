@@ -224,7 +224,8 @@ def test_another_site_cannot_post_through_the_browser_or_frame_the_page(
         # Another port of the same host gets the cookie sent, and another host does not.
         for host, status in (("127.0.0.1", 403), ("localhost", 401 if keys else 403)):
             tab.goto(f"http://{host}:{other_site}/")
-            assert tab.frames[1].url.startswith("chrome-error:")
+            # The frame itself is asked, since Playwright may not have heard its address yet.
+            assert tab.frames[1].evaluate("location.protocol") == "chrome-error:"
             with tab.expect_response(cancel) as answer:
                 tab.get_by_role("button").click()
             assert answer.value.status == status
