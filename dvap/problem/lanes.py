@@ -6,6 +6,7 @@ from typing import Any, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
+_REMEMBERED = 200_000  # lanes of a table
 _BLOCK = 2**16  # lanes worked out at once: few enough to stay in the cache
 
 
@@ -29,9 +30,16 @@ class OnDemand:
 
     def __init__(self, places: int, values: Callable[[Any, Any], Any]) -> None:
         self._places, self._values = places, values
+        self._asked: dict[tuple[int, int], Any] = {}  # a plan's lanes are asked for again and again
 
     def item(self, origin: int, destination: int, /) -> Any:
-        return self._values(np.int64(origin), np.int64(destination)).item()
+        value = self._asked.get((origin, destination))
+        if value is None:
+            if len(self._asked) >= _REMEMBERED:
+                self._asked.clear()
+            value = self._values(np.int64(origin), np.int64(destination)).item()
+            self._asked[origin, destination] = value
+        return value
 
     def __getitem__(self, lanes: tuple[Any, Any], /) -> Any:
         origins, destinations = (np.asarray(ends, np.int64) for ends in lanes)

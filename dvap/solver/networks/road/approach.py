@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dvap.problem import Floats
+from dvap.problem import Floats, Ints
 from dvap.solver.compiled import borrowing, unsigned
 from dvap.solver.networks.road.layout import (
     LOADING,
@@ -27,13 +27,14 @@ from dvap.solver.networks.road.layout import (
 class Approach(NamedTuple):
     free: Floats  # [slot, terminal]: at its source or after a load, by that slot
     there: Floats  # [slot, terminal]: the same, or after an empty lane
+    until: Ints  # [slot, terminal]: none of those is free there later than this period
     carry: Floats  # [load]: the fleet's cost with the load's price
     hire: Floats  # [load]: to hire a truck that begins with it, less that source's bar
 
 
 def room_for_approach(loads: Loads) -> Approach:
     shape, count = (len(loads.open_in) - 1, len(loads.ending_at) - 1), len(loads.origin)
-    return Approach(np.empty(shape), np.empty(shape), np.empty(count), np.empty(count))
+    return Approach(np.empty(shape), np.empty(shape), np.empty(shape, np.int64), np.empty(count), np.empty(count))
 
 
 @borrowing
@@ -71,12 +72,14 @@ def fill_approach(
     prices: Prices,
 ) -> None:
     _price_loads(approach, fleet, fleets, len(trucks.terminal), prices)
-    free, there = approach.free, approach.there
+    free, there, until = approach.free, approach.there, approach.until
+    until[:] = 0
     free[:] = np.inf
     there[:] = np.inf
     for source in range(fleets.sources_of[fleet], fleets.sources_of[fleet + 1]):
         slot, terminal = slot_of(loads, trucks.period[source]), trucks.terminal[source]
         free[slot, terminal] = min(free[slot, terminal], prices.start[source] - prices.bar[source])
+        until[slot, terminal] = max(until[slot, terminal], trucks.period[source])
 
     for slot in range(len(free)):
         for terminal in range(free.shape[1]):
@@ -88,6 +91,7 @@ def fill_approach(
         for terminal in range(free.shape[1]):
             before = there[slot - 1, terminal] if slot else np.inf
             there[slot, terminal] = min(there[slot, terminal], before, free[slot, terminal])
+            until[slot, terminal] = max(until[slot, terminal], until[max(slot - 1, 0), terminal])
         for entry in range(loads.open_in[slot], loads.open_in[slot + 1]):
             _carry(approach, loads, windows, limits, slot, loads.open[entry])
 
@@ -133,3 +137,5 @@ def _carry(
             over = slot_of(loads, max(unloads, windows.first[earliest]) + loads.unloading[load])
             to = loads.destination[load]
             approach.free[over, to] = min(approach.free[over, to], cost)
+            ends_by = windows.last[latest] + loads.unloading[load]
+            approach.until[over, to] = max(approach.until[over, to], ends_by)

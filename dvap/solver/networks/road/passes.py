@@ -13,6 +13,7 @@ import numpy as np
 from dvap.problem import Floats, Ints
 from dvap.solver.networks.road.approach import room_for_approach
 from dvap.solver.networks.road.clocks import FIELDS
+from dvap.solver.networks.road.front import room_for_front
 from dvap.solver.networks.road.labels import room_for
 from dvap.solver.networks.road.layout import NONE, Manner, Prices, Roads
 from dvap.solver.networks.road.limits import most_ways
@@ -141,9 +142,10 @@ class Passes:
                 labels = room_for(
                     question.manner.labels, nodes, periods, question.marks is not None
                 )
-                room = room_for_approach(loads), labels, np.empty((2, self._ways, FIELDS), np.int64)
+                front = room_for_front(len(road.problem.terminals), periods)
+                room = room_for_approach(loads), labels, front, np.empty((2, self._ways, FIELDS), np.int64)
             else:
-                room = earlier.approach, earlier.labels, earlier.ways
+                room = earlier.approach, earlier.labels, earlier.front, earlier.ways
             return Pass(
                 periods,
                 road.fleets,

@@ -25,6 +25,7 @@ from dvap.solver.networks.road.approach import (
     to_loading,
 )
 from dvap.solver.networks.road.clocks import SAME_SHIFT, Clocks
+from dvap.solver.networks.road.front import Front, advance, clear_front, let_rest, share_of
 from dvap.solver.networks.road.labels import (
     BARRED,
     BEATEN,
@@ -79,6 +80,7 @@ class Pass(NamedTuple):
     stop: Ints  # another thread sets its one entry when the time is up
     approach: Approach
     labels: Labels
+    front: Front
     ways: Ints  # [2, way, field]: room for the clocks after each of two things in a row
 
 
@@ -116,6 +118,7 @@ def sweep(p: Pass, fleet: int) -> bool:
     for source in range(p.fleets.sources_of[fleet], p.fleets.sources_of[fleet + 1]):
         spare_total = min(spare_total, p.limits.total - p.trucks.total[source])
     clear(labels)
+    clear_front(p.front)
     _end_the_week(p, fleet)
     period = len(labels.queue) - 1
     while period >= 0:
@@ -124,6 +127,7 @@ def sweep(p: Pass, fleet: int) -> bool:
             return False
         label = labels.queue[period]
         if label == NONE:
+            advance(p.front, labels, period, p.limits)
             period -= 1
             continue
         labels.queue[period] = table[label, NEXT_IN_QUEUE]
@@ -138,6 +142,7 @@ def _extend(p: Pass, fleet: int, label: int) -> None:
     if node < _about_to_load(p, 0):
         _begin_the_week(p, fleet, label, node)
         _unload_before(p, fleet, label, node)
+        let_rest(p.front, p.labels, label, p.limits, p.manner)
     elif node < about_to_unload(p, 0):
         _drive_empty_before(p, label, node - _about_to_load(p, 0))
     elif node < _in_window(p, 0):
@@ -179,9 +184,14 @@ def _drive_home(p: Pass, arrived: int, home: int, end: Clocks) -> None:
 def _free_at(
     p: Pass, terminal: int, c: Clocks, cost: float, parent: int, kind: int, which: int
 ) -> int:
-    if c.ready <= 0 and cost + p.approach.free[slot_of(p.loads, -c.ready), terminal] < -_GAIN:
-        return propose(p.labels, terminal, c, cost, parent, kind, which)
-    return NONE
+    """It waits at once for whatever can come before it, which makes most labels here alike."""
+    if c.ready > 0:
+        return NONE
+    slot = slot_of(p.loads, -c.ready)
+    if cost + p.approach.free[slot, terminal] >= -_GAIN:
+        return NONE
+    c = clocks.waited(c, -p.approach.until[slot, terminal], p.limits)
+    return propose(p.labels, terminal, c, cost, parent, kind, which)
 
 
 @borrowing
@@ -208,12 +218,13 @@ def _drive_empty_before(p: Pass, label: int, terminal: int) -> None:
     if new != NONE and terminal == barred_at:
         labels.table[new, BARRED] = barred
 
+    least = p.front.least[share_of(c.total, p.limits)]
     by_now = free[slot_of(p.loads, -c.ready)]
     for lane in range(
         unsigned(lanes.of_terminal[terminal]), unsigned(lanes.of_terminal[terminal + 1])
     ):
         origin, with_lane = lanes.other_end[lane], cost + lanes.cost[lane]
-        if with_lane + by_now[unsigned(origin)] >= -_GAIN:
+        if with_lane >= least[unsigned(origin)] or with_lane + by_now[unsigned(origin)] >= -_GAIN:
             continue
         leaves = -c.ready - p.limits.quickest[lanes.driving[lane]]
         if leaves < 0 or with_lane + free[slot_of(p.loads, leaves), origin] >= -_GAIN:

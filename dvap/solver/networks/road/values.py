@@ -4,7 +4,7 @@ import numpy as np
 
 from dvap.problem import Floats
 from dvap.solver.networks.road import labels
-from dvap.solver.networks.road.layout import NONE
+from dvap.solver.networks.road.layout import NEVER, NONE
 from dvap.solver.networks.road.network import QUICK, THOROUGH
 from dvap.solver.networks.road.passes import Passes, Question
 from dvap.solver.networks.road.road import Road
@@ -38,6 +38,7 @@ def _least_costs(p: Pass, fleet: int) -> Floats:
     """[terminal, period]: of the weeks from there on that have a move."""
     approach_for(p, fleet)
     p.approach.free[:] = p.approach.there[:] = -1e30  # a truck may be anywhere
+    p.approach.until[:] = NEVER
     sweep(p, fleet)
     terminals, count = p.approach.free.shape[1], p.labels.counter[labels.ADMITTED]
     table, cost = p.labels.table[:count], p.labels.cost[:count]
