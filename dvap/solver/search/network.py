@@ -116,6 +116,10 @@ class Network(Protocol):
     def amounts(self) -> Amounts: ...
 
     @property
+    def first_price(self) -> Floats:
+        """[row]: a guess."""
+
+    @property
     def recalls(self) -> int:
         """How many rounds to do from memory after each search."""
 

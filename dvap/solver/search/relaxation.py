@@ -41,7 +41,7 @@ class Relaxation:
         self.supply = self._supply(net.sources.trucks)  # [source]
         self.fixed_cost = 0.0
         self.pool = net.no_paths
-        self.price = np.maximum(floor, net.amounts.musts)
+        self.price = np.maximum(floor, net.first_price)
         self.bound = -np.inf  # the best so far, fixed paths included
         self.bound_price = self.price
         # What the bound would be if the paths found so far were all. It steers, and proves nothing.

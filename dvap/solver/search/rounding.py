@@ -20,6 +20,7 @@ class Pace(NamedTuple):
 
 STEADY, HASTY = Pace(0.2, 10), Pace(0.6, 1)
 
+_PASSES_AHEAD, _HURRY = 5, 1.3  # the rest of a dive takes about as long as so many of its passes
 _NEARLY_WHOLE = 0.02  # a flow this far below a whole number counts as that number
 _NEGLIGIBLE = 0.01  # a fraction this small is never rounded up
 SETTLED = 0.02  # an error, in typical costs, at which more rounds would not change a dive
@@ -71,9 +72,12 @@ def _shares(pool: Paths, shape: tuple[int, int]) -> tuple[Ints, Ints, Floats]:
 
 
 def dive(rest: Relaxation, deadline: float, pace: Pace = STEADY) -> Paths:
-    """Fix the paths that are nearest to whole, let the others settle, and repeat."""
+    """Fix the paths that are nearest to whole, let the others settle, and repeat.
+
+    It hurries once it sees that it would not end in time.
+    """
     parts = []
-    while time.monotonic() < deadline:
+    while (began := time.monotonic()) < deadline:
         pool, taken = rest.pool, _nearest_to_whole(rest, pace.share)
         if not taken.any():
             break
@@ -84,6 +88,9 @@ def dive(rest: Relaxation, deadline: float, pace: Pace = STEADY) -> Paths:
             rest.step()
             if rest.error < SETTLED * rest.scale or time.monotonic() > deadline:
                 break
+        now = time.monotonic()
+        if _PASSES_AHEAD * (now - began) > deadline - now:
+            pace = Pace(min(_HURRY * pace.share, HASTY.share), (pace.rounds + 1) // 2)
     return joined(*parts, greedy(rest, deadline))
 
 

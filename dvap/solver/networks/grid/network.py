@@ -26,6 +26,7 @@ class GridNetwork:
         self.no_paths = from_weeks(grid, [])
         others = grid.hire_cost, grid.delay_cost
         self.amounts = Amounts(grid.carry_cost, grid.lane_cost, others, rows.shortfall_cost)
+        self.first_price = self.amounts.musts
         self._values = np.empty((self.fleets, (grid.periods + 1) * len(grid.travel)))  # scratch
 
     def cheapest(self, price: Floats, supply: Ints, care: Care = Care.PROVE) -> Cheapest:

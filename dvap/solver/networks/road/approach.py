@@ -34,7 +34,13 @@ class Approach(NamedTuple):
 
 def room_for_approach(loads: Loads) -> Approach:
     shape, count = (len(loads.open_in) - 1, len(loads.ending_at) - 1), len(loads.origin)
-    return Approach(np.empty(shape), np.empty(shape), np.empty(shape, np.int64), np.empty(count), np.empty(count))
+    return Approach(
+        np.empty(shape),
+        np.empty(shape),
+        np.empty(shape, np.int64),
+        np.empty(count),
+        np.empty(count),
+    )
 
 
 @borrowing

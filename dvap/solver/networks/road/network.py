@@ -29,7 +29,11 @@ THOROUGH = Manner(every_clock=True, grades=0, counting=False, paths=_PATHS, labe
 CAREFUL = THOROUGH._replace(grades=8)  # finds most of what that does, in a third of the time
 
 _FEW_LOADS = 30  # up to which every pass is thorough, since that costs no more
-_RECALLS = 8  # rounds from memory after each pass. More settle the prices, on paths that are stale
+# Rounds from memory after each pass. More get further with one pass, and pay where passes are dear.
+_FEWEST_RECALLS, _MOST_RECALLS, _LOADS_FOR_A_RECALL = 8, 40, 100
+# Of a load's profit. Most end near it, and a pass has far fewer labels than at a price of 0.
+_FIRST_PRICE = 0.8
+_PROVING_SHARE = 0.6  # of the time left, so that a weaker bound can still be had
 
 
 class RoadNetwork:
@@ -43,9 +47,13 @@ class RoadNetwork:
         self.passes, self.memory = Passes(road, deadline), Memory(fallback)
         self._fallback, self._deadline, self._bonus = fallback, deadline, NO_BONUS
         self._small = len(road.loads.origin) <= _FEW_LOADS
-        self.recalls = 0 if self._small else _RECALLS
+        recalls = len(road.loads.origin) // _LOADS_FOR_A_RECALL
+        self.recalls = 0 if self._small else min(max(recalls, _FEWEST_RECALLS), _MOST_RECALLS)
         self._shortlist = Shortlist(road)
         self.amounts = _amounts(road, self._shortlist)
+        profit = np.zeros(len(self.rows.limit))
+        profit[: len(road.loads.origin)] = -road.fleets.carry_cost.min(axis=0, initial=0)
+        self.first_price = np.maximum(self.amounts.musts, _FIRST_PRICE * profit)
 
     def cheapest(self, price: Floats, supply: Ints, care: Care) -> Cheapest:
         least, path = self.memory.cheapest(price, supply, self._bonus)
@@ -60,6 +68,8 @@ class RoadNetwork:
         question = Question(
             price, bar, manner, roads, self._bonus, supply=None if proving else supply
         )
+        if manner is THOROUGH:
+            question = question._replace(share_of_time=_PROVING_SHARE)
         answer = self.passes.ask(question)
         self.memory.add(answer.paths)
         least, paths, _ = self.cheapest(price, supply, Care.RECALL)
@@ -71,7 +81,7 @@ class RoadNetwork:
 
     def _clockless(self, question: Question) -> Floats | None:
         """A weaker bound for each source, where a thorough pass has too many labels."""
-        answer = self.passes.ask(question._replace(clockless=True, supply=None))
+        answer = self.passes.ask(question._replace(clockless=True, supply=None, share_of_time=1.0))
         least = np.where(question.bar > -np.inf, question.bar, 0.0)
         np.minimum.at(least, answer.paths.source, answer.priced)
         return least if answer.complete else None

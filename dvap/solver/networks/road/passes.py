@@ -38,6 +38,7 @@ class Question(NamedTuple):
     room: Ints | None = None  # [row]; None: its limit
     marks: Ints | None = None  # [row], to tell paths apart by their rows
     supply: Ints | None = None  # [source]: trucks to dispatch as well
+    share_of_time: float = 1.0  # of what is left, after which the passes stop
     clockless: bool = False  # each drive takes a rested driver's time: its paths are no plans
 
 
@@ -113,7 +114,7 @@ class Passes:
                 room = set_up(fleet, room)
                 done[fleet] = work(room, fleet)
 
-        with self._alarm():
+        with self._alarm(question.share_of_time):
             if (threads := min(self._threads, len(fleets))) > 1:
                 with ThreadPoolExecutor(threads - 1) as pool:
                     others = [pool.submit(work_off) for _ in range(threads - 1)]
@@ -143,7 +144,12 @@ class Passes:
                     question.manner.labels, nodes, periods, question.marks is not None
                 )
                 front = room_for_front(len(road.problem.terminals), periods)
-                room = room_for_approach(loads), labels, front, np.empty((2, self._ways, FIELDS), np.int64)
+                room = (
+                    room_for_approach(loads),
+                    labels,
+                    front,
+                    np.empty((2, self._ways, FIELDS), np.int64),
+                )
             else:
                 room = earlier.approach, earlier.labels, earlier.front, earlier.ways
             return Pass(
@@ -176,9 +182,9 @@ class Passes:
         return Prices(price[:loads], question.bonus, start, hire, question.bar, room[:loads])
 
     @contextmanager
-    def _alarm(self) -> Iterator[None]:
-        """Stop the passes at the deadline."""
-        seconds = self._deadline - time.monotonic()
+    def _alarm(self, share: float) -> Iterator[None]:
+        """Stop the passes after this share of the time left."""
+        seconds = share * (self._deadline - time.monotonic())
         self._stop[0] = seconds <= 0
         if not 0 < seconds < threading.TIMEOUT_MAX:
             yield
