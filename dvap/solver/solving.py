@@ -10,9 +10,9 @@ from dvap.solver.networks.choice import translate
 from dvap.solver.networks.translation import Translation
 from dvap.solver.outcome import Outcome
 from dvap.solver.search.aims import Search
+from dvap.solver.search.candidate import exact
 from dvap.solver.search.engine import choose
 from dvap.solver.search.keeping import still_fitting
-from dvap.solver.search.optimiser import exact
 from dvap.solver.search.paths import Paths
 
 _SPARED = 0.1  # of the time, for each of: staying close to an earlier plan, marginal values

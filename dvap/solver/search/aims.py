@@ -6,8 +6,9 @@ from collections.abc import Callable
 
 import numpy as np
 
+from dvap.solver.search.candidate import Tolerance, exact
 from dvap.solver.search.network import Network, Rows
-from dvap.solver.search.optimiser import Optimiser, Tolerance, exact
+from dvap.solver.search.optimiser import Optimiser
 
 _SHARPENED_GAP = 1e-4  # whoever asks for this gap or less would like to see 0
 _LEVELS_FOR_THE_REST = 4  # of effort on the cost of an infeasible instance's plan
@@ -62,6 +63,7 @@ class Search:
             rows = Rows(limit, required.astype(float), np.zeros_like(required))
             counting = self._net.costless(rows)
             self._count = Optimiser(counting, exact, self._solver, self._deadline, lambda: None)
+            self._count.bound = 0.0  # no plan leaves fewer
         self._count.offer(self.cost.best.paths)
         self._count.advance()
         self.cost.offer(self._count.best.paths)

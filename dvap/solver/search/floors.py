@@ -33,6 +33,10 @@ class Floors:
     def _capped_worth(self) -> Floats:
         return np.where(self._is_huge, np.minimum(self._worth, self._cap), self._worth)
 
+    def outweigh(self, cost: float) -> None:
+        """Let the penalty be well above this cost."""
+        self.penalty = max(self.penalty, _PENALTY_GROWTH * cost)
+
     def raise_penalty(self) -> bool:
         if self.penalty >= _MOST_PENALTY * self._scale:
             return False

@@ -4,9 +4,10 @@ import numpy as np
 
 from dvap.problem.arrays import Bools, Floats, Ints
 from dvap.solver.search.branching import minimise
+from dvap.solver.search.candidate import exact, rated
 from dvap.solver.search.model import CoreModel
 from dvap.solver.search.network import Graph, Near
-from dvap.solver.search.optimiser import Optimiser, exact
+from dvap.solver.search.optimiser import Optimiser
 from dvap.solver.search.paths import Paths, joined, usage, with_flow
 from dvap.solver.search.relaxation import Relaxation
 from dvap.solver.search.rounding import greedy, take
@@ -29,7 +30,7 @@ def still_good(search: Optimiser, earlier: Paths) -> bool:
         return False
     if (usage(earlier, len(limit)) > limit).any():
         return False
-    plan = search.rated(earlier)
+    plan = rated(search.net, earlier)
     return search.accepts(plan) or not best.beats(plan, margin=exact(best.cost))
 
 

@@ -3,18 +3,18 @@
 import logging
 import time
 from collections.abc import Callable
-from typing import NamedTuple
 
 import numpy as np
 
 from dvap.problem.arrays import Floats
 from dvap.solver.search.branching import minimise
+from dvap.solver.search.candidate import Candidate, Tolerance, exact, rated
 from dvap.solver.search.core import core
 from dvap.solver.search.floors import Floors
 from dvap.solver.search.model import CoreModel
 from dvap.solver.search.neighbourhood import entangled
 from dvap.solver.search.network import Network
-from dvap.solver.search.paths import Paths, joined, ordinary_cost, usage, with_flow
+from dvap.solver.search.paths import Paths, joined, moving, ordinary_cost, usage, with_flow
 from dvap.solver.search.relaxation import Relaxation
 from dvap.solver.search.rounding import HASTY, SETTLED, dive, greedy, polarised
 
@@ -44,30 +44,11 @@ _LEAST_GAIN = 1e-4  # in typical costs; a neighbourhood that cannot gain this mu
 
 _USUAL_COLUMNS = 2000  # a larger program gets fewer nodes, as each takes time by its size squared
 _FEWEST_NODES = 25  # fewer rarely reach a whole solution
-_MARGIN = 0.05
+_MARGIN = 0.05  # of the tolerance, which a proof keeps in hand
 _SURELY = 0.01  # trucks, beyond what the flows miss the rows by
 _MOST_EFFORT = 2**20
 
 log = logging.getLogger(__name__)
-
-
-# How far above the bound a plan may be, given its cost, and that cost without huge amounts.
-Tolerance = Callable[[float, float], float]
-
-
-def exact(cost: float, ordinary: float = 0.0) -> float:
-    """How far above the bound a plan may be and still count as on it."""
-    return 0.999 * max(1e-6, 1e-11 * abs(cost))
-
-
-class Candidate(NamedTuple):
-    missing: int  # required loads left
-    cost: float
-    ordinary: float  # the cost without its huge amounts
-    paths: Paths
-
-    def beats(self, other: "Candidate", margin: float) -> bool:
-        return (self.missing, self.cost) < (other.missing, other.cost - margin)
 
 
 class Optimiser:
@@ -92,7 +73,9 @@ class Optimiser:
         self.root = Relaxation(net, self._floors.floor)
         self.allowance, self.bound = 0, -np.inf
         # `best` has the fewest loads missing; `_working` is the best with their penalty counted.
-        self.best = self._working = self.rated(greedy(self.root, deadline))
+        self.best = self._working = rated(net, greedy(self.root, deadline))
+        if net.recalls and self.best.ordinary > 0:
+            self._start_from_costs()
 
     def advance(self) -> None:
         """Try each way once, twice as hard as the last time. Effort is counted, not timed."""
@@ -138,18 +121,8 @@ class Optimiser:
             self.bound = -np.inf
         self.allowance = missing
 
-    def rated(self, paths: Paths) -> Candidate:
-        paths, rows = self.net.costed(paths), self.net.rows
-        left = self._left(paths)
-        cost = paths.cost @ paths.flow + rows.shortfall_cost @ left
-        ordinary = cost
-        if (huge := self.net.amounts.huge) < np.inf:
-            small = rows.shortfall_cost < huge
-            ordinary = ordinary_cost(paths, huge) + rows.shortfall_cost[small] @ left[small]
-        return Candidate(int(left[rows.required].sum()), float(cost), float(ordinary), paths)
-
     def offer(self, paths: Paths) -> None:
-        plan = self.rated(paths)
+        plan = rated(self.net, paths)
         if self._penalised(plan) <= self._penalised(self._working) + 1e-9 * self.root.scale:
             self._working = plan
         if plan.beats(self.best, margin=1e-12 * abs(self.best.cost)):
@@ -168,8 +141,9 @@ class Optimiser:
                 self._log("hasty dive")
             error = max(error, _FIRST_ERROR_SHARE * abs(self.best.ordinary))
         self._settle(rounds, error / effort**2)
-        root.prove()
-        self._prove(self.base)
+        if not self.done:
+            root.prove()
+            self._prove(self.base)
 
     def _dive(self) -> None:
         rounds = min(_POLARISING_ROUNDS * self._effort, _MOST_POLARISING_ROUNDS)
@@ -185,6 +159,19 @@ class Optimiser:
                 if self._stop:
                     break
                 self._plan_again(int(self._rng.choice(_NEIGHBOURHOOD_SIZES)))
+
+    def _start_from_costs(self) -> None:
+        """Spare slow rounds the way from prices of 0, where loads are served at a cost.
+
+        A truck can cost far more than a typical move. Each load then starts at its share of the
+        first plan's cost, and a required one is worth a truck of its own.
+        """
+        paths, root = self.best.paths, self.root
+        cost, owed = ordinary_cost(paths, self.net.amounts.huge), root.floor < 0
+        trucks, served = paths.flow[moving(paths)].sum(), usage(paths, len(owed))[owed].sum()
+        if cost > 0 and served:
+            self._floors.outweigh(cost / trucks)
+            root.lower_floor(self._floors.floor, np.where(owed, -cost / served, 0.0))
 
     def _settle(self, rounds: int, error: float) -> None:
         root, now, earlier_bound = self.root, time.monotonic(), -np.inf

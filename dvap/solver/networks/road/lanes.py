@@ -113,18 +113,20 @@ def _with_chains(problem: Problem, group: Group, ends: Ends) -> tuple[_List, Sho
     driving = np.array(problem.travel, np.int32, order="C")
     cost = np.array(group.empty_cost, float, order="C")
     cost[~np.asarray(group.allowed)] = np.inf
+    # Where any lane may be odd, all the open ones are listed, and there is nowhere else to go.
     odd = np.full((n, n), problem.odd_lanes is None)
     if problem.odd_lanes is not None:
         odd[problem.odd_lanes[:, 0], problem.odd_lanes[:, 1]] = True
-    open_or_odd = np.isfinite(cost) if problem.odd_lanes is None else odd
-    odd_from, odd_to = firsts(open_or_odd.sum(axis=1)), np.nonzero(open_or_odd)[1].astype(np.int32)
+    listed = np.isfinite(cost) if problem.odd_lanes is None else odd
+    odd_from, odd_to = firsts(listed.sum(axis=1)), np.nonzero(listed)[1].astype(np.int32)
+    everywhere = np.arange(0 if problem.odd_lanes is None else n, dtype=np.int32)
     # The move home may follow a lane to any terminal.
     wanted = np.isin(np.arange(n), ends.origins) | (len(ends.homes) > 0)
 
     parts, vias, befores, chains = [], [np.zeros(0, np.int32)], [np.zeros(0, np.int32)], 0
     for origin in ends.free.tolist():
         to, time, total, before = _ways_from(
-            origin, driving, cost, odd, odd_from, odd_to, problem.periods
+            origin, driving, cost, odd, odd_from, odd_to, everywhere, problem.periods
         )
         is_chain = before != NONE
         chain = np.where(is_chain, chains + np.cumsum(is_chain) - 1, NONE).astype(np.int32)
@@ -146,6 +148,7 @@ def _ways_from(
     odd: Bools,
     odd_from: Ints,
     odd_to: Shorts,
+    everywhere: Shorts,
     most: int,
 ) -> tuple[Shorts, Shorts, Floats, Shorts]:
     """Each way's end, time and cost, and the way that it goes on from. They come in order of time.
@@ -157,7 +160,6 @@ def _ways_from(
     least[origin] = 0.0
     offered_time, offered_cost = np.full(n, most), np.full(n, np.inf)
     queue, found = [(0, 0.0, origin, NONE)], [(0, 0.0, origin, NONE)][:0]
-    everywhere = np.arange(n).astype(np.int32)
     while queue:
         time, total, at, before = heappop(queue)
         way, previous = NONE, origin if before == NONE else found[before][2]
@@ -166,13 +168,9 @@ def _ways_from(
                 continue
             way, least[at] = len(found), total
             found.append((time, total, at, before))
-        if not time or odd[previous, at]:
-            onward = everywhere, everywhere[:0]
-        else:
-            onward = (
-                odd_to[odd_from[at] : odd_from[at + 1]],
-                odd_to[odd_from[previous] : odd_from[previous + 1]],
-            )
+        onward = odd_to[odd_from[at] : odd_from[at + 1]], everywhere
+        if time and not odd[previous, at]:
+            onward = onward[0], odd_to[odd_from[previous] : odd_from[previous + 1]]
         for targets in onward:
             for to in targets:
                 longer, dearer = time + driving[at, to], total + cost[at, to]

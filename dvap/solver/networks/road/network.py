@@ -47,8 +47,7 @@ class RoadNetwork:
         self.passes, self.memory = Passes(road, deadline), Memory(fallback)
         self._fallback, self._deadline, self._bonus = fallback, deadline, NO_BONUS
         self._small = len(road.loads.origin) <= _FEW_LOADS
-        recalls = len(road.loads.origin) // _LOADS_FOR_A_RECALL
-        self.recalls = 0 if self._small else min(max(recalls, _FEWEST_RECALLS), _MOST_RECALLS)
+        self.recalls = 0 if self._small else _recalls(road)
         self._shortlist = Shortlist(road)
         self.amounts = _amounts(road, self._shortlist)
         profit = np.zeros(len(self.rows.limit))
@@ -122,6 +121,14 @@ class RoadNetwork:
         road.rows = rows
         fallback = self._fallback._replace(cost=np.zeros(len(self._fallback.cost)))
         return type(self)(road, self.sources.trucks, fallback, self._deadline)
+
+
+def _recalls(road: Road) -> int:
+    """Where most loads are owed, a price that the memory cannot answer runs away to its floor."""
+    loads, (_, shortfall_cost, required) = len(road.loads.origin), road.rows
+    if np.count_nonzero(required | (shortfall_cost > 0)) > loads / 2:
+        return 1
+    return min(max(loads // _LOADS_FOR_A_RECALL, _FEWEST_RECALLS), _MOST_RECALLS)
 
 
 def _amounts(road: Road, shortlist: Shortlist) -> Amounts:

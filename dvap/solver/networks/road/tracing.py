@@ -42,6 +42,8 @@ NOT_LOOKED_FOR = Found(False, _NOTHING, np.zeros(0), _NOTHING, _NOTHING, _NO_STE
 def find_paths(p: Pass, fleet: int) -> Found:
     approach_for(p, fleet)
     complete, labels = sweep(p, fleet), p.labels
+    if not labels.counter[JOINS]:
+        return NOT_LOOKED_FOR._replace(complete=complete)
     cost = labels.join_cost[: labels.counter[JOINS]]
     terminals, sources = len(p.loads.ending_at) - 1, len(p.prices.bar)
     order = _first_of_each(labels.joins, np.argsort(cost, kind="stable"), sources, p.manner.paths)

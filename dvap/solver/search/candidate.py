@@ -1,0 +1,38 @@
+"""A plan with what it costs, and how near to the bound is near enough."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from dvap.solver.search.network import Network
+from dvap.solver.search.paths import Paths, ordinary_cost, usage
+
+# How far above the bound a plan may be, given its cost, and that cost without huge amounts.
+Tolerance = Callable[[float, float], float]
+
+
+def exact(cost: float, ordinary: float = 0.0) -> float:
+    """How far above the bound a plan may be and still count as on it."""
+    return 0.999 * max(1e-6, 1e-11 * abs(cost))
+
+
+class Candidate(NamedTuple):
+    missing: int  # required loads left
+    cost: float
+    ordinary: float  # the cost without its huge amounts
+    paths: Paths
+
+    def beats(self, other: "Candidate", margin: float) -> bool:
+        return (self.missing, self.cost) < (other.missing, other.cost - margin)
+
+
+def rated(net: Network, paths: Paths) -> Candidate:
+    paths, rows = net.costed(paths), net.rows
+    left = rows.limit - usage(paths, len(rows.limit))
+    cost = paths.cost @ paths.flow + rows.shortfall_cost @ left
+    ordinary = cost
+    if (huge := net.amounts.huge) < np.inf:
+        small = rows.shortfall_cost < huge
+        ordinary = ordinary_cost(paths, huge) + rows.shortfall_cost[small] @ left[small]
+    return Candidate(int(left[rows.required].sum()), float(cost), float(ordinary), paths)
