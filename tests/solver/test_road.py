@@ -33,7 +33,7 @@ def calls(monkeypatch):
 
         monkeypatch.setattr(owner, name, counted)
 
-    count(passes, "dispatched_paths", lambda found: len(found.source))
+    count(passes, "dispatched_paths", lambda found: len(found.table))
     count(network.RoadNetwork, "_clockless", lambda least: least is not None)
     return counts
 
@@ -52,8 +52,8 @@ def test_every_dispatched_week_can_be_driven(monkeypatch, calls):
     monkeypatch.setattr(passes, "_CROWD", 1)
     find_paths = passes.find_paths
 
-    def none_of_them(p, fleet):
-        found = find_paths(p, fleet)
+    def none_of_them(p, fleets, whole):
+        found = find_paths(p, fleets, whole)
         return passes.NOT_LOOKED_FOR._replace(complete=True) if p.manner.paths > 1 else found
 
     monkeypatch.setattr(passes, "find_paths", none_of_them)

@@ -2,9 +2,11 @@
 
 import threading
 import time
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from itertools import chain
 from queue import Empty, SimpleQueue
 from typing import NamedTuple, TypeVar
 
@@ -27,6 +29,8 @@ T = TypeVar("T")
 NO_BAR = 1e30  # any path is of interest. It is finite, so that a closed row still outweighs it
 NO_BONUS = np.zeros((0, 0))
 _CROWD = 10  # fewer trucks of a fleet are hardly in each other's way
+_BATCHES_FOR_A_THREAD = 4  # more share the work more evenly, and call Python more often
+_NO_TRUCKS = np.zeros(0, np.int64)
 
 
 class Question(NamedTuple):
@@ -55,67 +59,85 @@ class Passes:
     def __init__(self, road: Road, deadline: float) -> None:
         self._road, self._deadline = road, deadline
         self._threads = road.problem.options.threads
+        kinds = [(fleet.tables, fleet.hours) for fleet in road.census.fleets]
+        number = {kind: k for k, kind in enumerate(dict.fromkeys(kinds))}
+        self._kind = [number[kind] for kind in kinds]
+        counts = [len(vehicles) for vehicles in road.census.sources.values()]
+        trucks = np.bincount(road.source_fleet, counts, len(kinds))
+        self._may_crowd = (road.fleets.anywhere & (trucks >= _CROWD)).tolist()
         self._stop = np.zeros(1, np.int64)
         self._ways = max(map(most_ways, road.limits.values()), default=1)
 
     def ask(self, question: Question, whole: bool = False) -> Answer:
         """With `whole`, only a complete answer is of use, so the first pass to fail is the last."""
-        fleets, failed = self._asked(question.bar), threading.Event()
+        failed = threading.Event()
 
-        def find(p: Pass, fleet: int) -> list[Found]:
-            found = NOT_LOOKED_FOR if failed.is_set() or p.stop[0] else find_paths(p, fleet)
+        def find(p: Pass, fleets: Ints) -> list[Found]:
+            found = NOT_LOOKED_FOR if failed.is_set() else find_paths(p, fleets, whole)
             if whole and not found.complete:
                 failed.set()
-            trucks = self._to_dispatch(question, fleet)
-            if found.complete and len(trucks) >= _CROWD:
-                return [found, dispatched_paths(p, fleet, trucks, p.prices.room.copy())]
+            trucks = self._to_dispatch(question, fleets[0])
+            if found.complete and len(trucks):
+                return [found, dispatched_paths(p, int(fleets[0]), trucks, p.prices.room.copy())]
             return [found]
 
-        by_fleet = self.each(question, fleets, find)
-        found = [some for of_fleet in by_fleet for some in of_fleet]
-        counts = [sum(len(some.source) for some in of_fleet) for of_fleet in by_fleet]
-        fleet = np.repeat(np.array(fleets, np.int64), counts)
-        _, *columns = zip(NOT_LOOKED_FOR, *found, strict=True)
-        source, priced, marks, steps_in, steps = map(np.concatenate, columns)
+        found = list(chain.from_iterable(self.each(question, self._batches(question), find)))
+        _, *parts = zip(NOT_LOOKED_FOR, *found, strict=True)
+        table, priced, steps = map(np.concatenate, parts)
+        source, fleet, marks, steps_in = (column.copy() for column in table.T)
         paths = self._road.paths(source, fleet, steps_in, steps)
         return Answer(all(some.complete for some in found), paths, priced, marks)
+
+    def _batches(self, question: Question) -> list[Ints]:
+        """The fleets that have a source with a bar, in runs that share their roads and hours.
+
+        Compiled code does a whole batch, so that threads seldom wait for Python.
+        """
+        road, wanted = self._road, question.bar > -np.inf
+        asked = np.isfinite(road.fleets.hire_cost) & wanted[road.at_hand :].any()
+        asked[road.source_fleet[wanted[: road.at_hand]]] = True
+        alike: dict[int, list[int]] = defaultdict(list)
+        batches = []
+        for fleet in np.flatnonzero(asked).tolist():
+            if len(self._to_dispatch(question, fleet)):
+                batches.append(np.array([fleet]))
+            else:
+                alike[self._kind[fleet]].append(fleet)
+        for fleets in alike.values():
+            count = _BATCHES_FOR_A_THREAD * self._threads if self._threads > 1 else 1
+            batches += np.array_split(np.array(fleets), min(count, len(fleets)))
+        return batches
 
     def _to_dispatch(self, question: Question, fleet: int) -> Ints:
         """The source of each of the fleet's trucks, if they are to be dispatched."""
         fleets = self._road.fleets
+        if question.supply is None or not self._may_crowd[fleet]:
+            return _NO_TRUCKS
         sources = np.arange(fleets.sources_of[fleet], fleets.sources_of[fleet + 1])
-        if question.supply is None or not fleets.anywhere[fleet]:
-            return sources[:0]
-        return np.repeat(sources, question.supply[sources])
-
-    def _asked(self, bar: Floats) -> list[int]:
-        """The fleets that have a source with a bar."""
-        road, wanted = self._road, bar > -np.inf
-        fleets = np.isfinite(road.fleets.hire_cost) & wanted[road.at_hand :].any()
-        fleets[road.source_fleet[wanted[: road.at_hand]]] = True
-        return [int(fleet) for fleet in np.flatnonzero(fleets)]
+        trucks = np.repeat(sources, question.supply[sources])
+        return trucks if len(trucks) >= _CROWD else _NO_TRUCKS
 
     def each(
-        self, question: Question, fleets: Sequence[int], work: Callable[[Pass, int], T]
+        self, question: Question, batches: Sequence[Ints], work: Callable[[Pass, Ints], T]
     ) -> list[T]:
-        """Do `work` for each fleet, on a pass that is set up for it."""
+        """Do `work` for each batch of fleets, on a pass that is set up for them."""
         waiting: SimpleQueue[int] = SimpleQueue()
-        for fleet in fleets:
-            waiting.put(fleet)
+        for batch in range(len(batches)):
+            waiting.put(batch)
         set_up, done = self._setter(question), {}
 
         def work_off() -> None:
             room = None
             while True:
                 try:
-                    fleet = waiting.get_nowait()
+                    batch = waiting.get_nowait()
                 except Empty:
                     return
-                room = set_up(fleet, room)
-                done[fleet] = work(room, fleet)
+                room = set_up(batches[batch][0], room)
+                done[batch] = work(room, batches[batch])
 
         with self._alarm(question.share_of_time):
-            if (threads := min(self._threads, len(fleets))) > 1:
+            if (threads := min(self._threads, len(batches))) > 1:
                 with ThreadPoolExecutor(threads - 1) as pool:
                     others = [pool.submit(work_off) for _ in range(threads - 1)]
                     work_off()
@@ -123,7 +145,7 @@ class Passes:
                         other.result()
             else:
                 work_off()
-        return [done[fleet] for fleet in fleets]
+        return [done[batch] for batch in range(len(batches))]
 
     def _setter(self, question: Question) -> Callable[[int, Pass | None], Pass]:
         """A function that sets up a fleet's pass, in the room of an earlier one if there is one."""

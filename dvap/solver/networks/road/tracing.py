@@ -25,35 +25,50 @@ from dvap.solver.networks.road.sweep import Pass, approach_for, sweep
 
 
 class Found(NamedTuple):
-    """The paths of one fleet that beat their bars, the cheapest first."""
+    """The paths that beat their bars: fleet by fleet, the cheapest first."""
 
-    complete: bool  # the pass got to its end
-    source: Ints
+    complete: bool  # every pass got to its end
+    table: Ints  # [path, column]
     priced: Floats
-    mark: Ints
-    steps_in: Ints  # [path]
     steps: Ints
 
 
-_NOTHING, _NO_STEPS = np.zeros(0, np.int64), np.zeros((0, STEP_COLUMNS), np.int64)
-NOT_LOOKED_FOR = Found(False, _NOTHING, np.zeros(0), _NOTHING, _NOTHING, _NO_STEPS)
+PATH_SOURCE, PATH_FLEET, PATH_MARK, PATH_STEPS, PATH_COLUMNS = range(5)
+NOT_LOOKED_FOR = Found(
+    False, np.zeros((0, PATH_COLUMNS), np.int64), np.zeros(0), np.zeros((0, STEP_COLUMNS), np.int64)
+)
 
 
-def find_paths(p: Pass, fleet: int) -> Found:
-    approach_for(p, fleet)
-    complete, labels = sweep(p, fleet), p.labels
-    if not labels.counter[JOINS]:
-        return NOT_LOOKED_FOR._replace(complete=complete)
-    cost = labels.join_cost[: labels.counter[JOINS]]
-    terminals, sources = len(p.loads.ending_at) - 1, len(p.prices.bar)
-    order = _first_of_each(labels.joins, np.argsort(cost, kind="stable"), sources, p.manner.paths)
-    if labels.counter[label_of.OVERFLOWED]:
-        order = order[:0]  # some labels were written over
-    joins = labels.joins[order]
-    steps_in, steps = _trace(labels, joins, p.roads, terminals, p.loads.destination)
-    return Found(
-        complete, joins[:, SOURCE], cost[order], labels.mark[joins[:, LABEL]], steps_in, steps
-    )
+@compiled
+def find_paths(p: Pass, fleets: Ints, whole: bool) -> Found:
+    """A pass for each of these fleets. With `whole`, the first that fails is the last."""
+    table, priced = np.empty((0, PATH_COLUMNS), np.int64), np.empty(0)
+    steps, complete, labels = np.empty((0, STEP_COLUMNS), np.int64), True, p.labels
+    for fleet in fleets:
+        if p.stop[0] or (whole and not complete):
+            return Found(False, table, priced, steps)
+        approach_for(p, fleet)
+        complete &= sweep(p, fleet)
+        if labels.counter[JOINS] and not labels.counter[label_of.OVERFLOWED]:
+            order = np.argsort(labels.join_cost[: labels.counter[JOINS]], kind="mergesort")
+            order = _first_of_each(labels.joins, order, len(p.prices.bar), p.manner.paths)
+            more, costs, more_steps = _traced(p, fleet, order)
+            table, priced = np.concatenate((table, more)), np.concatenate((priced, costs))
+            steps = np.concatenate((steps, more_steps))
+    return Found(complete, table, priced, steps)
+
+
+@compiled
+def _traced(p: Pass, fleet: int, order: Ints) -> tuple[Ints, Floats, Ints]:
+    labels, terminals = p.labels, len(p.loads.ending_at) - 1
+    steps_in, steps = _trace(labels, order, p.roads, terminals, p.loads.destination)
+    table, priced = np.empty((len(order), PATH_COLUMNS), np.int64), np.empty(len(order))
+    for path in range(len(order)):
+        join, row = labels.joins[order[path]], table[path]
+        row[PATH_SOURCE], row[PATH_FLEET] = join[SOURCE], fleet
+        row[PATH_MARK], row[PATH_STEPS] = labels.mark[join[LABEL]], steps_in[path]
+        priced[path] = labels.join_cost[order[path]]
+    return table, priced, steps
 
 
 def dispatched_paths(p: Pass, fleet: int, source: Ints, room: Ints) -> Found:
@@ -62,8 +77,10 @@ def dispatched_paths(p: Pass, fleet: int, source: Ints, room: Ints) -> Found:
     legs = legs[np.argsort(legs[:, TRUCK], kind="stable")]
     moves, steps = _steps_of(legs, p.roads)
     trucks, path = np.unique(legs[:, TRUCK], return_inverse=True)
-    steps_in, unpriced = np.bincount(path, moves).astype(np.int64), np.full(len(trucks), np.inf)
-    return Found(True, source[trucks], unpriced, np.zeros_like(trucks), steps_in, steps)
+    table = np.zeros((len(trucks), PATH_COLUMNS), np.int64)
+    table[:, PATH_SOURCE], table[:, PATH_FLEET] = source[trucks], fleet
+    table[:, PATH_STEPS] = np.bincount(path, moves)
+    return Found(True, table, np.full(len(trucks), np.inf), steps)
 
 
 @compiled
@@ -95,20 +112,23 @@ def _first_of_each(joins: Ints, order: Ints, sources: int, most: int) -> Ints:
 
 @compiled
 def _trace(
-    labels: Labels, joins: Ints, roads: Roads, terminals: int, destination: Ints
+    labels: Labels, order: Ints, roads: Roads, terminals: int, destination: Ints
 ) -> tuple[Ints, Ints]:
     """The number of steps of each join's path, and all the steps."""
-    table, steps_in, total = labels.table, np.zeros(len(joins), np.int64), 0
-    for path in range(len(joins)):
-        label = joins[path, LABEL]
+    table, steps_in, total = labels.table, np.zeros(len(order), np.int64), 0
+    for path in range(len(order)):
+        label = labels.joins[order[path], LABEL]
         while label != NONE:
             steps_in[path] += _moves(table, label, roads)
             label = table[label, label_of.PARENT]
         total += steps_in[path]
 
     steps, size = np.zeros((total, STEP_COLUMNS), np.int64), 0
-    for path in range(len(joins)):
-        label, shift_start = joins[path, LABEL], joins[path, SHIFT_START]
+    for path in range(len(order)):
+        label, shift_start = (
+            labels.joins[order[path], LABEL],
+            labels.joins[order[path], SHIFT_START],
+        )
         while label != NONE:
             kind, which = table[label, label_of.KIND], table[label, label_of.WHICH]
             here, parent = table[label, label_of.NODE] % terminals, table[label, label_of.PARENT]

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from dvap.problem import Floats
+from dvap.problem import Floats, Ints
 from dvap.solver.networks.road import labels
 from dvap.solver.networks.road.layout import NEVER, NONE
 from dvap.solver.networks.road.network import QUICK, THOROUGH
@@ -20,9 +20,8 @@ def values(road: Road, price: Floats) -> Values:
     no_source = np.full(road.at_hand + len(problem.loads), -np.inf)
     question = Question(np.where(road.rows.limit > 0, price, np.inf), no_source, manner, road.roads)
     fleets = sorted(set(fleet_of_group))
-    moving = dict(
-        zip(fleets, Passes(road, np.inf).each(question, fleets, _least_costs), strict=True)
-    )
+    costs = Passes(road, np.inf).each(question, [np.array([f]) for f in fleets], _least_costs)
+    moving = dict(zip(fleets, costs, strict=True))
 
     vehicle = np.empty((len(problem.groups), len(problem.terminals), problem.periods))
     for g, group in enumerate(problem.groups):
@@ -34,12 +33,12 @@ def values(road: Road, price: Floats) -> Values:
     return Values(vehicle, dock)
 
 
-def _least_costs(p: Pass, fleet: int) -> Floats:
+def _least_costs(p: Pass, fleets: Ints) -> Floats:
     """[terminal, period]: of the weeks from there on that have a move."""
-    approach_for(p, fleet)
+    approach_for(p, fleets[0])
     p.approach.free[:] = p.approach.there[:] = -1e30  # a truck may be anywhere
     p.approach.until[:] = NEVER
-    sweep(p, fleet)
+    sweep(p, fleets[0])
     terminals, count = p.approach.free.shape[1], p.labels.counter[labels.ADMITTED]
     table, cost = p.labels.table[:count], p.labels.cost[:count]
     moves = (table[:, labels.NODE] < terminals) & (table[:, labels.PARENT] != NONE)
