@@ -185,7 +185,8 @@ class Optimiser:
                 earlier_bound = root.estimate
             root.step()
             self._prove(self.base)
-            if root.error < min(self._tolerance(root.estimate, self.best.ordinary), error):
+            huge_part = self.best.cost - self.best.ordinary
+            if root.error < min(self._tolerance(root.estimate, root.estimate - huge_part), error):
                 break
 
     def _stalled_since(self, earlier_bound: float) -> bool:

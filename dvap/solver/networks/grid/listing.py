@@ -8,12 +8,13 @@ from typing import NamedTuple
 import numpy as np
 
 from dvap.problem import Floats, Ints
-from dvap.solver.networks.grid.graph import FLEET, HIRED
+from dvap.solver.networks.grid.graph import ARC_COLUMNS, FLEET, HIRED
 from dvap.solver.networks.grid.layout import DEPARTURE, EMPTY, HEAD, STEP_COLUMNS, TAIL, Grid
 from dvap.solver.networks.grid.steps import Step, Week, from_weeks, step_costs
 from dvap.solver.search.paths import Paths
 
 _BEGUN_FOR_A_PATH = 20  # beyond this the paths are mostly the same ones at other times
+_FROM, _TO, _LOAD, _DOCK = range(ARC_COLUMNS, ARC_COLUMNS + 4)  # more columns of an arc
 _ENDED = -1  # in place of a node
 
 
@@ -31,6 +32,7 @@ class _Begun(NamedTuple):
 
 class _Arc(NamedTuple):
     step: Step
+    destination: int
     priced: float
     onward: float  # the least priced cost after it
     rows: tuple[int, ...]
@@ -50,25 +52,24 @@ class Listing:
         priced, loaded = step_costs(grid, arcs[:, FLEET], arcs), arcs[:, DEPARTURE] != EMPTY
         d = arcs[loaded, DEPARTURE]
         priced[loaded] += price[grid.load[d]] + price[grid.dock_row[d]]
+        rows_used = np.full((len(arcs), 2), EMPTY)
+        rows_used[loaded] = np.column_stack((grid.load[d], grid.dock_row[d]))
+        arcs = np.column_stack((arcs, grid.terminal(arcs[:, [TAIL, HEAD]]), rows_used))
         order = np.argsort(arcs[:, TAIL], kind="stable")
         for arc, cost, rest in zip(
             *(a[order].tolist() for a in (arcs, priced, onward)), strict=True
         ):
-            step, fleet, rows = tuple(arc[:STEP_COLUMNS]), arc[FLEET], self._rows(arc[DEPARTURE])
+            step, fleet = tuple(arc[:STEP_COLUMNS]), arc[FLEET]
+            rows = () if arc[DEPARTURE] == EMPTY else (arc[_LOAD], arc[_DOCK])
             if arc[HIRED]:
-                source, hire_row = len(grid.trucks) + rows[0], int(grid.hire_row[fleet])
+                source, hire_row = len(grid.trucks) + arc[_LOAD], int(grid.hire_row[fleet])
                 cost += float(grid.hire_cost[fleet] + price[hire_row] - least[source])
                 begun = _Begun(
                     cost + rest, source, fleet, arc[HEAD], cost, (step,), (*rows, hire_row)
                 )
                 heappush(self._queue, begun)
             else:
-                self._leaving[fleet, grid.terminal(arc[TAIL])].append(_Arc(step, cost, rest, rows))
-
-    def _rows(self, departure: int) -> tuple[int, ...]:
-        if departure == EMPTY:
-            return ()
-        return int(self._grid.load[departure]), int(self._grid.dock_row[departure])
+                self._leaving[fleet, arc[_FROM]].append(_Arc(step, arc[_TO], cost, rest, rows))
 
     def paths(self, most: int, deadline: float) -> tuple[Paths, float]:
         """Up to `most` paths, and the reach within which they are all there.
@@ -96,14 +97,15 @@ class Listing:
         grid, terminal = self._grid, self._grid.terminal(node)
         if so_far < self._reach and grid.may_end[fleet, terminal]:
             heappush(self._queue, _Begun(so_far, source, fleet, _ENDED, so_far, steps, used))
+        reach = self._reach
         driven = set()  # on each lane, the earliest empty move can stand in for the later ones
-        for step, priced, onward, rows in self._leaving[fleet, terminal]:
+        for step, destination, priced, onward, rows in self._leaving[fleet, terminal]:
             surplus = so_far + priced + onward
-            if step[TAIL] < node or surplus >= self._reach:
+            if surplus >= reach or step[TAIL] < node:
                 continue
             if not rows:
-                if grid.terminal(step[HEAD]) in driven:
+                if destination in driven:
                     continue
-                driven.add(grid.terminal(step[HEAD]))
+                driven.add(destination)
             longer = so_far + priced, (*steps, step), used + rows
             heappush(self._queue, _Begun(surplus, source, fleet, step[HEAD], *longer))

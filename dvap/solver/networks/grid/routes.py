@@ -2,38 +2,55 @@
 
 import numpy as np
 
-from dvap.problem import Move, Plan, Route
+from dvap.problem import Ints, Move, Plan, Route
 from dvap.solver.networks.grid.building import Names
 from dvap.solver.networks.grid.layout import DEPARTURE, EMPTY, HEAD, TAIL, Grid
-from dvap.solver.networks.grid.steps import Step
 from dvap.solver.search.paths import Paths
 
 
 def to_plan(grid: Grid, names: Names, paths: Paths) -> Plan:
     """Give each truck a path."""
     vehicles = [iter(at_source) for at_source in names.vehicles]
-    steps, first, entry = paths.steps.tolist(), paths.first_step.tolist(), grid.source_node.tolist()
+    legs, first, entry = (
+        _legs(grid, paths.steps),
+        paths.first_step.tolist(),
+        grid.source_node.tolist(),
+    )
     columns = paths.source.tolist(), paths.fleet.tolist(), paths.flow.astype(np.int64).tolist()
     routes = []
     for path, (source, fleet, trucks) in enumerate(zip(*columns, strict=True)):
-        own_steps, hired = steps[first[path] : first[path + 1]], source >= len(vehicles)
-        node = own_steps[0][TAIL] if hired else entry[source]
-        moves = _moves(grid, grid.period(node), own_steps)
+        own_legs, hired = legs[first[path] : first[path + 1]], source >= len(vehicles)
+        if hired:
+            period, terminal, *_ = own_legs[0]
+        else:
+            period, terminal = grid.period(entry[source]), grid.terminal(entry[source])
+        moves = _moves(period, own_legs)
         for _ in range(trucks):
             vehicle = None if hired else next(vehicles[source])
             group = names.hired_group[fleet] if vehicle is None else names.vehicle_group[vehicle]
-            routes.append(Route(vehicle, group, grid.terminal(node), grid.period(node), moves))
+            routes.append(Route(vehicle, group, terminal, period, moves))
     return tuple(routes)
 
 
-def _moves(grid: Grid, free: int, steps: list[Step]) -> tuple[Move, ...]:
+def _legs(grid: Grid, steps: Ints) -> list[list[int]]:
+    """Each step's period, origin, destination, load or EMPTY, and driving time."""
+    lane = grid.terminal(steps[:, TAIL]), grid.terminal(steps[:, HEAD])
+    load = steps[:, DEPARTURE].copy()
+    load[load != EMPTY] = grid.load[load[load != EMPTY]]
+    legs: list[list[int]] = np.column_stack(
+        (grid.period(steps[:, TAIL]), *lane, load, grid.travel[lane])
+    ).tolist()
+    return legs
+
+
+def _moves(free: int, legs: list[list[int]]) -> tuple[Move, ...]:
     """Empty moves leave as soon as the truck is free, at no cost."""
     moves = []
-    for step in steps:
-        lane = grid.terminal(step[TAIL]), grid.terminal(step[HEAD])
-        if step[DEPARTURE] == EMPTY:
-            moves.append(Move(free, *lane))
+    for period, origin, destination, load, driving in legs:
+        if load == EMPTY:
+            moves.append(Move(free, origin, destination))
+            free += driving
         else:
-            moves.append(Move(grid.period(step[TAIL]), *lane, grid.load.item(step[DEPARTURE])))
-        free = moves[-1].period + grid.travel.item(lane)
+            moves.append(Move(period, origin, destination, load))
+            free = period + driving
     return tuple(moves)
