@@ -59,6 +59,8 @@ class Passes:
     def __init__(self, road: Road, deadline: float) -> None:
         self._road, self._deadline = road, deadline
         self._threads = road.problem.options.threads
+        # Its threads last, since a new one tends to start on the core that is busy already.
+        self._pool = ThreadPoolExecutor(max(self._threads - 1, 1))
         kinds = [(fleet.tables, fleet.hours) for fleet in road.census.fleets]
         number = {kind: k for k, kind in enumerate(dict.fromkeys(kinds))}
         self._kind = [number[kind] for kind in kinds]
@@ -137,14 +139,11 @@ class Passes:
                 done[batch] = work(room, batches[batch])
 
         with self._alarm(question.share_of_time):
-            if (threads := min(self._threads, len(batches))) > 1:
-                with ThreadPoolExecutor(threads - 1) as pool:
-                    others = [pool.submit(work_off) for _ in range(threads - 1)]
-                    work_off()
-                    for other in others:
-                        other.result()
-            else:
-                work_off()
+            helpers = min(self._threads, len(batches)) - 1
+            others = [self._pool.submit(work_off) for _ in range(helpers)]
+            work_off()
+            for other in others:
+                other.result()
         return [done[batch] for batch in range(len(batches))]
 
     def _setter(self, question: Question) -> Callable[[int, Pass | None], Pass]:
