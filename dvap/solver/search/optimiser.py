@@ -26,6 +26,7 @@ _PATIENCE = (
 )
 _FIRST_ERROR_SHARE = 0.004  # of the cost: the same where rounds are slow
 _ROUNDS_TO_A_HASTY_DIVE = 15
+_FIRST_DIVE_SHARE = 0.7  # of the time left, while there is no bound
 _SHARPENING_ROUNDS = 20
 _PRICE_ROUNDS, _PRICE_ERROR = 1000, 1e-6  # for marginal values; the error is in typical costs
 
@@ -141,13 +142,22 @@ class Optimiser:
                 self._log("hasty dive")
             error = max(error, _FIRST_ERROR_SHARE * abs(self.best.ordinary))
         self._settle(rounds, error / effort**2)
-        if not self.done:
-            root.prove()
-            self._prove(self.base)
+        if effort > 1:
+            self._bound()
 
     def _dive(self) -> None:
         rounds = min(_POLARISING_ROUNDS * self._effort, _MOST_POLARISING_ROUNDS)
-        self.offer(self._rounded(self.root, rounds if self._effort > 1 else 0))
+        if self.bound > -np.inf:
+            self.offer(self._rounded(self.root, rounds if self._effort > 1 else 0))
+        else:  # a first bound can be dear, so a good plan comes before it, and leaves it some time
+            now = time.monotonic()
+            self.offer(dive(self.root, now + _FIRST_DIVE_SHARE * (self._deadline - now)))
+        self._bound()
+
+    def _bound(self) -> None:
+        if not self.done:
+            self.root.prove()
+            self._prove(self.base)
 
     def _try_core(self) -> None:
         if self._prices_guide:

@@ -10,6 +10,7 @@ from dvap.solver.search.paths import Paths, owners
 _NEAREST = 30  # into and out of each terminal. More miss fewer paths, and take longer in proportion
 # A pass on every lane comes after this many others, for each time that its lanes outnumber theirs.
 _PATIENCE = 1.0
+_RAREST = 20  # one that would be rarer than this takes minutes, and is left to the proof
 
 
 class Shortlist:
@@ -25,7 +26,7 @@ class Shortlist:
     def is_due(self) -> bool:
         """Whether the next pass is to drive every lane. The more they are, the rarer that is."""
         self._passes += 1
-        return self._passes % self._between == 0
+        return self._between <= _RAREST and self._passes % self._between == 0
 
     def learn(self, paths: Paths) -> None:
         """Add the lanes that lead to the loads of these paths."""
