@@ -12,6 +12,7 @@ from dvap.plan.fleet import unloadings
 from dvap.plan.pools import carriers
 from dvap.plan.prospects import Prospect, Waiting
 from dvap.problem import Bools, Floats, Ints, Load, Plan, Problem, money
+from dvap.problem.road_rules import has_road_rules
 
 _MOVES_OF_A_POOL, _MOVES = 10**7, 10**9  # terminals squared times periods
 _CELLS = 2_000_000  # of the departures-by-pools tables, at one time
@@ -20,20 +21,7 @@ _CELLS = 2_000_000  # of the departures-by-pools tables, at one time
 def suit(problem: Problem) -> bool:
     moves = len(problem.terminals) ** 2 * problem.periods
     pools = len(problem.groups) + len({load.vehicle for load in problem.loads} - {None})
-    return (
-        moves <= _MOVES_OF_A_POOL
-        and pools * moves <= _MOVES
-        and not problem.docks_after_horizon
-        and not any(terminal.open for terminal in problem.terminals)
-        and not any(group.hours or group.fixed_cost for group in problem.groups)
-        and all(truck.homes is None and truck.last is None for truck in problem.vehicles)
-        and all(map(_is_only_a_drive, problem.loads))
-    )
-
-
-def _is_only_a_drive(load: Load) -> bool:
-    windowless = load.first_delivery is None and load.last_delivery is None
-    return windowless and not load.loading + load.unloading and load.origin != load.destination
+    return moves <= _MOVES_OF_A_POOL and pools * moves <= _MOVES and not has_road_rules(problem)
 
 
 class Tables:

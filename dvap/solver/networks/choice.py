@@ -1,6 +1,7 @@
 """Which network a problem is solved on."""
 
-from dvap.problem import Load, Problem
+from dvap.problem import Problem
+from dvap.problem.road_rules import has_road_rules
 from dvap.solver.networks.translation import Translation
 
 # The grid is quicker where it can say all the rules, until its moves for one fleet, or for all,
@@ -21,22 +22,7 @@ def translate(problem: Problem, deadline: float) -> Translation:
 
 
 def on_grid(problem: Problem) -> bool:
-    return not _has_road_rules(problem) and _fits_the_grid(problem)
-
-
-def _has_road_rules(problem: Problem) -> bool:
-    return (
-        problem.docks_after_horizon
-        or any(terminal.open for terminal in problem.terminals)
-        or any(group.hours or group.fixed_cost for group in problem.groups)
-        or any(truck.homes is not None or truck.last is not None for truck in problem.vehicles)
-        or any(map(_is_more_than_a_drive, problem.loads))
-    )
-
-
-def _is_more_than_a_drive(load: Load) -> bool:
-    window = load.first_delivery is not None or load.last_delivery is not None
-    return window or load.loading + load.unloading > 0 or load.origin == load.destination
+    return not has_road_rules(problem) and _fits_the_grid(problem)
 
 
 def _fits_the_grid(problem: Problem) -> bool:

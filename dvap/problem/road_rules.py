@@ -1,0 +1,18 @@
+"""Whether a problem goes beyond the paper's rules, which a grid of periods can hold."""
+
+from dvap.problem.instance import Load, Problem
+
+
+def has_road_rules(problem: Problem) -> bool:
+    return (
+        problem.docks_after_horizon
+        or any(terminal.open for terminal in problem.terminals)
+        or any(group.hours or group.fixed_cost for group in problem.groups)
+        or any(truck.homes is not None or truck.last is not None for truck in problem.vehicles)
+        or any(map(_is_more_than_a_drive, problem.loads))
+    )
+
+
+def _is_more_than_a_drive(load: Load) -> bool:
+    window = load.first_delivery is not None or load.last_delivery is not None
+    return window or load.loading + load.unloading > 0 or load.origin == load.destination
