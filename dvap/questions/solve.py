@@ -18,6 +18,7 @@ from dvap.plan.result import MarginalValues, Result, build_result
 from dvap.plan.ties import break_ties
 from dvap.plan.verdict import Verdict, judge, stop_reason
 from dvap.problem import Earlier, Json, Plan, Problem
+from dvap.questions.collector import collecting_seldom
 from dvap.questions.replan import replan_instance
 from dvap.questions.resume import Resumption
 from dvap.questions.scenarios import comparison_table, scenario_instances
@@ -65,8 +66,9 @@ def solve_problem(
     resumed: Resumption | None = None,
 ) -> Json:
     """As `solve`, for an instance that has been read. Time that `resumed` has spent counts."""
-    warm_up(problem)
-    return write_result(_Run(problem, on_progress, resumed).result())
+    with collecting_seldom():
+        warm_up(problem)
+        return write_result(_Run(problem, on_progress, resumed).result())
 
 
 def compare(instance: Json, scenarios: list[Json]) -> Json:
