@@ -1,14 +1,13 @@
 """From the problem to the grid."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
 from dvap.problem import Bools, Floats, Group, Ints, Problem
 from dvap.solver.networks.carrying import Carrying
 from dvap.solver.networks.grid.fleets import find_fleets
-from dvap.solver.networks.grid.lanes import latest_start, useful_lanes
+from dvap.solver.networks.grid.lanes import latest_start, ordered_lanes, useful_lanes
 from dvap.solver.networks.grid.layout import Grid
 from dvap.solver.search.network import Rows
 
@@ -51,7 +50,7 @@ def build(problem: Problem) -> tuple[Grid, Rows, Names]:
     entries, stranded = _entries(problem, travel, groups, fleet_of_vehicle)
     source_fleet, source_terminal, source_period = np.array([*entries], np.int64).reshape(-1, 3).T
     useful = useful_lanes(travel, empty_cost, may_end, np.where(capped, np.inf, hire_cost))
-    lanes = _ordered_lanes(travel, periods, empty_cost, useful)
+    lanes_into, lane_back, lane_cost = ordered_lanes(travel, periods, empty_cost, useful)
 
     grid = Grid(
         periods=periods,
@@ -61,9 +60,9 @@ def build(problem: Problem) -> tuple[Grid, Rows, Names]:
         carry_cost=carry_cost,
         hire_cost=hire_cost,
         hire_row=hire_row,
-        lanes_into=lanes.into,
-        lane_back=lanes.back,
-        lane_cost=lanes.cost,
+        lanes_into=lanes_into,
+        lane_back=lane_back,
+        lane_cost=lane_cost,
         departures_at=np.searchsorted(tail, np.arange(periods * n + 1)),
         load=load,
         tail=tail,
@@ -140,22 +139,3 @@ def _entries(
         else:
             entries.setdefault((fleet, vehicle.terminal, vehicle.period), []).append(v)
     return dict(sorted(entries.items())), stranded
-
-
-class _Lanes(NamedTuple):
-    """As in `Grid`."""
-
-    into: Ints
-    back: Ints
-    cost: Floats
-
-
-def _ordered_lanes(travel: Ints, periods: int, cost: Floats, useful: Bools) -> _Lanes:
-    fleets, n, _ = cost.shape
-    terminals = np.arange(n)
-    back = np.minimum(travel, periods) * n + terminals - terminals[:, None]
-    nearest = np.argsort(back, axis=0)  # [rank, to] -> from
-    fleet, to, rank = np.nonzero(useful[:, nearest, terminals].transpose(0, 2, 1))
-    origin = nearest[rank, to]
-    into = np.searchsorted(fleet * n + to, np.arange(fleets * n + 1))
-    return _Lanes(into, back[origin, to], cost[fleet, origin, to])

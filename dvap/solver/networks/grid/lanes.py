@@ -53,3 +53,30 @@ def _cheapest_detours(travel: Ints, cost: Floats) -> Floats:
                         in_time = time + travel[k, j] <= travel[i, j]
                         detour[f, i, j] = min(detour[f, i, j], both if in_time else np.inf)
     return detour
+
+
+def ordered_lanes(
+    travel: Ints, periods: int, cost: Floats, useful: Bools
+) -> tuple[Ints, Ints, Floats]:
+    """The useful lanes as `Grid` has them: `lanes_into`, `lane_back` and `lane_cost`."""
+    terminals = np.arange(len(travel))
+    back = np.minimum(travel, periods) * len(travel) + terminals - terminals[:, None]
+    return _listed(back, np.argsort(back, axis=0), cost, useful, int(np.count_nonzero(useful)))
+
+
+@compiled
+def _listed(
+    back: Ints, nearest: Ints, cost: Floats, useful: Bools, count: int
+) -> tuple[Ints, Ints, Floats]:
+    """`nearest` is [rank, to] -> from."""
+    fleets, n, _ = cost.shape
+    into, size = np.zeros(fleets * n + 1, np.int64), 0
+    # Every lane is written, and the next overwrites one that is not useful: that spares a branch.
+    lane_back, lane_cost = np.empty(count + 1, np.int64), np.empty(count + 1)
+    for f in range(fleets):
+        for j in range(n):
+            for i in nearest[:, j]:
+                lane_back[size], lane_cost[size] = back[i, j], cost[f, i, j]
+                size += useful[f, i, j]
+            into[f * n + j + 1] = size
+    return into, lane_back[:count], lane_cost[:count]

@@ -3,7 +3,7 @@
 import numpy as np
 
 from dvap.problem import Floats, Ints
-from dvap.solver.compiled import borrowing, compiled
+from dvap.solver.compiled import borrowing, compiled, unsigned
 from dvap.solver.networks.grid.graph import ARC_COLUMNS, GridGraph, arcs_of, united
 from dvap.solver.networks.grid.layout import EMPTY, Grid
 from dvap.solver.networks.grid.listing import Listing
@@ -20,9 +20,9 @@ class NearArcs:
     def __init__(self, grid: Grid, price: Floats, least: Floats, reach: float, most: int) -> None:
         self._grid, self._price, self._least = grid, price, least
         toll, hire = tolls(grid, price), grid.hire_cost + price[grid.hire_row]
-        table = np.empty((0, _COLUMNS))
+        table, room = np.empty((0, _COLUMNS)), np.empty((_most_arcs(grid), _COLUMNS))
         for fleet in np.union1d(grid.source_fleet, np.flatnonzero(hire < np.inf)).tolist():
-            near = _near_arcs(grid, fleet, hire[fleet], toll, least, reach)
+            near = room[: _near_arcs(grid, fleet, hire[fleet], toll, least, reach, room)]
             table = np.concatenate((table, near))
             if len(table) > most:
                 reach = float(np.partition(table[:, _SURPLUS], most)[most])
@@ -41,11 +41,18 @@ class NearArcs:
         return listing.paths(most, deadline)
 
 
+def _most_arcs(grid: Grid) -> int:
+    """Of one fleet: departures with and without a hire, empty moves, and last moves home."""
+    n = len(grid.travel)
+    lanes = int(np.diff(grid.lanes_into[::n]).max(initial=0))
+    return 2 * len(grid.load) + grid.periods * lanes + n * n
+
+
 @compiled
 def _near_arcs(
-    grid: Grid, fleet: int, hire: float, toll: Floats, least: Floats, reach: float
-) -> Floats:
-    """A fleet's arcs within reach.
+    grid: Grid, fleet: int, hire: float, toll: Floats, least: Floats, reach: float, table: Floats
+) -> int:
+    """Write a fleet's arcs within reach into `table`, and count them.
 
     Any plan can, at no cost, put off each empty move until the truck leaves again on arrival, or
     until the last period if the move takes it home. Only such empty moves are looked at.
@@ -54,14 +61,13 @@ def _near_arcs(
     carry, load, head = grid.carry_cost[fleet], grid.load, grid.head
     lanes_into, lane_back, lane_cost = grid.lanes_into[fleet * n :], grid.lane_back, grid.lane_cost
     after, leaving = np.empty((periods + 1) * n), np.full((periods + 1) * n, np.inf)
-    backward(grid, fleet, 0, toll, after)
-    _cost_without_holding(grid, fleet, toll, after, leaving)
     before = np.full(len(after), np.inf)  # the least priced cost up to a node, less its source's
+    first, size = 0 if hire < np.inf else periods, 0
     for s in range(grid.sources_of[fleet], grid.sources_of[fleet + 1]):
         before[grid.source_node[s]] = -least[s]
-
-    most = 2 * len(toll) + periods * (lanes_into[n] - lanes_into[0]) + n * n
-    table, size = np.empty((most, _COLUMNS)), 0
+        first = min(first, grid.source_node[s] // n)
+    backward(grid, fleet, first, toll, after)
+    _cost_without_holding(grid, fleet, first, toll, reach, after, leaving)
 
     def keep(start: int, end: int, departure: int, hired: int, so_far: float, rest: float) -> int:
         if not so_far + rest < reach:
@@ -73,15 +79,18 @@ def _near_arcs(
         table[size, _SURPLUS], table[size, _ONWARD] = so_far + rest, after[end]
         return 1
 
-    for at in range(periods * n):
+    for at in range(first * n, periods * n):
         j = at % n
         if at >= n:
             before[at] = min(before[at], before[at - n])
         if leaving[at] < np.inf:
-            for lane in range(lanes_into[j], lanes_into[j + 1]):
+            for lane in range(unsigned(lanes_into[j]), unsigned(lanes_into[j + 1])):
                 start = at - lane_back[lane]
-                if start >= 0:
-                    size += keep(start, at, EMPTY, 0, before[start] + lane_cost[lane], leaving[at])
+                if start < first * n:
+                    break
+                so_far = before[unsigned(start)] + lane_cost[lane]
+                if so_far + leaving[at] < reach:
+                    size += keep(start, at, EMPTY, 0, so_far, leaving[at])
         for d in range(grid.departures_at[at], grid.departures_at[at + 1]):
             cost, rest = toll[d] + carry[load[d]], after[head[d]]
             size += keep(at, head[d], d, 0, before[at] + cost, rest)
@@ -91,25 +100,32 @@ def _near_arcs(
             for home in range(n):
                 end, so_far = periods * n + home, before[at] + grid.empty_cost[fleet, j, home]
                 size += keep(at, end, EMPTY, 0, so_far, after[end])
-    return table[:size]
+    return size
 
 
 @borrowing
 def _cost_without_holding(
-    grid: Grid, fleet: int, toll: Floats, after: Floats, leaving: Floats
+    grid: Grid, fleet: int, first: int, toll: Floats, reach: float, after: Floats, leaving: Floats
 ) -> None:
-    """Lower `leaving[node]` to the least cost onward for a truck that leaves there at once."""
+    """Lower `leaving[node]` to the least cost onward for a truck that leaves there at once.
+
+    It stays inf where leaving at once would by itself put a path out of reach.
+    """
     periods, n, carry = grid.periods, len(grid.travel), grid.carry_cost[fleet]
     lanes_into: Ints = grid.lanes_into[fleet * n :]
-    for d in range(len(toll)):
+    for d in range(grid.departures_at[first * n], len(toll)):
         cost = toll[d] + carry[grid.load[d]] + after[grid.head[d]]
         leaving[grid.tail[d]] = min(leaving[grid.tail[d]], cost)
-    for at in range(periods * n - 1, -1, -1):
+    for at in range(periods * n - 1, first * n - 1, -1):
         j = at % n
         if at >= (periods - 1) * n and not grid.may_end[fleet, j]:
             leaving[at] = after[at]
-        if leaving[at] < np.inf:
-            for lane in range(lanes_into[j], lanes_into[j + 1]):
-                start = at - grid.lane_back[lane]
-                if start >= 0:
-                    leaving[start] = min(leaving[start], grid.lane_cost[lane] + leaving[at])
+        onward = leaving[at]
+        if not onward - after[at] < reach:
+            leaving[at] = np.inf
+            continue
+        for lane in range(unsigned(lanes_into[j]), unsigned(lanes_into[j + 1])):
+            start = at - grid.lane_back[lane]
+            if start < first * n:
+                break
+            leaving[unsigned(start)] = min(leaving[unsigned(start)], grid.lane_cost[lane] + onward)

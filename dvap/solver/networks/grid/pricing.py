@@ -1,12 +1,10 @@
-"""Cheapest paths through the grid when every row has a price. `no_row` has one too, of 0."""
+"""One truck's cheapest path when every row has a price. `no_row` has one too, of 0."""
 
 import numpy as np
 
 from dvap.problem import Floats, Ints
 from dvap.solver.compiled import borrowing, compiled, unsigned
-from dvap.solver.networks.grid.layout import DEPARTURE, EMPTY, HEAD, STEP_COLUMNS, TAIL, Grid
-from dvap.solver.networks.grid.steps import from_steps
-from dvap.solver.search.paths import Paths
+from dvap.solver.networks.grid.layout import DEPARTURE, EMPTY, HEAD, TAIL, Grid
 
 
 @compiled
@@ -29,7 +27,7 @@ def backward(grid: Grid, fleet: int, first: int, toll: Floats, value: Floats) ->
     carry, load, tail, head = grid.carry_cost[fleet], grid.load, grid.tail, grid.head
     lanes_into, lane_back, lane_cost = grid.lanes_into[fleet * n :], grid.lane_back, grid.lane_cost
     value[first * n :] = np.inf
-    _value_the_end(grid, fleet, value)
+    value_the_end(grid, fleet, value)
     for t in range(grid.periods - 1, first - 1, -1):
         for d in range(unsigned(departures_at[t * n]), unsigned(departures_at[t * n + n])):
             cost = toll[d] + carry[unsigned(load[d])] + value[unsigned(head[d])]
@@ -48,7 +46,7 @@ def backward(grid: Grid, fleet: int, first: int, toll: Floats, value: Floats) ->
 
 
 @borrowing
-def _value_the_end(grid: Grid, fleet: int, value: Floats) -> None:
+def value_the_end(grid: Grid, fleet: int, value: Floats) -> None:
     """A truck ends at a home, or leaves for one in the last period."""
     n = len(grid.travel)
     last, end = (grid.periods - 1) * n, grid.periods * n
@@ -102,67 +100,3 @@ def open_with(grid: Grid, departure: int, steps: Ints) -> None:
     """Make a departure the first step."""
     steps[0, TAIL], steps[0, HEAD] = grid.tail[departure], grid.head[departure]
     steps[0, DEPARTURE] = departure
-
-
-@compiled
-def cheapest_paths(grid: Grid, price: Floats, supply: Ints, values: Floats) -> tuple[Floats, Paths]:
-    """Return each source's least cost at these prices, and a path for each that has supply.
-
-    `values` is room for each fleet's `backward`.
-    """
-    toll, sources = tolls(grid, price), len(supply)
-    least, fleet, opening = np.zeros(sources), np.zeros(sources, np.int64), np.full(sources, EMPTY)
-    for f in range(len(grid.hire_cost)):
-        hire = grid.hire_cost[f] + price[grid.hire_row[f]]
-        first = 0 if hire < np.inf else _first_period(grid, f, supply)
-        if first == grid.periods:
-            continue
-        backward(grid, f, first, toll, values[f])
-        for s in range(grid.sources_of[f], grid.sources_of[f + 1]):
-            if supply[s]:
-                least[s], fleet[s] = values[f, grid.source_node[s]], f
-        if hire < np.inf:
-            _offer_hires(grid, f, hire, toll, values[f], least, fleet, opening)
-
-    first_step = np.zeros(sources + 1, np.int64)
-    steps = np.empty((sources * grid.periods, STEP_COLUMNS), np.int64)
-    for s in range(sources):
-        f, d, size = fleet[s], opening[s], first_step[s]
-        if supply[s] and s < len(grid.trucks):
-            size += follow(grid, f, grid.source_node[s], toll, values[f], steps[size:])
-        elif supply[s] and d != EMPTY:
-            open_with(grid, d, steps[size:])
-            size += 1 + follow(grid, f, grid.head[d], toll, values[f], steps[size + 1 :])
-        first_step[s + 1] = size
-    source, flow = np.arange(sources), np.zeros(sources)
-    return least, from_steps(grid, source, fleet, flow, first_step, steps[: first_step[-1]])
-
-
-@borrowing
-def _first_period(grid: Grid, fleet: int, supply: Ints) -> int:
-    """When the fleet's first truck without a path is free."""
-    first = grid.periods
-    for s in range(grid.sources_of[fleet], grid.sources_of[fleet + 1]):
-        if supply[s]:
-            first = min(first, grid.source_node[s] // len(grid.travel))
-    return first
-
-
-@borrowing
-def _offer_hires(
-    grid: Grid,
-    fleet: int,
-    hire: float,
-    toll: Floats,
-    value: Floats,
-    least: Floats,
-    fleet_of: Ints,
-    opening: Ints,
-) -> None:
-    """Let each source of hires use this fleet, where that is its cheapest so far."""
-    carry, load, head, at_hand = grid.carry_cost[fleet], grid.load, grid.head, len(grid.trucks)
-    for d in range(unsigned(len(toll))):
-        cost = hire + toll[d] + carry[unsigned(load[d])] + value[unsigned(head[d])]
-        s = unsigned(at_hand + load[d])
-        if cost < least[s]:
-            least[s], fleet_of[s], opening[s] = cost, fleet, d
