@@ -1,5 +1,7 @@
 """The relaxation's inner loops: which paths it keeps, and how many trucks each gets."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from dvap.problem.arrays import Floats, Ints
@@ -11,9 +13,15 @@ _SWEEPS = 8
 
 
 @borrowing
+def _uses(paths: Paths, path: int) -> range:
+    first_use = paths.first_use
+    return range(unsigned(first_use[unsigned(path)]), unsigned(first_use[unsigned(path + 1)]))
+
+
+@borrowing
 def _priced(paths: Paths, path: int, price: Floats) -> float:
-    total: float = paths.cost[path]
-    for use in range(unsigned(paths.first_use[path]), unsigned(paths.first_use[path + 1])):
+    total: float = paths.cost[unsigned(path)]
+    for use in _uses(paths, path):
         total += price[unsigned(paths.rows[use])]
     return total
 
@@ -57,6 +65,17 @@ def _fit(flow: Floats, supply: int) -> None:
         flow[-1] += supply - total
 
 
+class _Rows(NamedTuple):
+    """The rows' state while trucks are shifted."""
+
+    centre: Floats
+    floor: Floats
+    weight: float
+    excess: Floats  # use less limit
+    price: Floats
+    change: Floats  # of the use, for each truck of one shift; all 0 between shifts
+
+
 @compiled
 def balance(
     pool: Paths, limit: Ints, centre: Floats, floor: Floats, weight: float, pace: float
@@ -67,75 +86,80 @@ def balance(
     """
     excess, price, change = np.zeros(len(limit)), np.zeros(len(limit)), np.zeros(len(limit))
     for path in range(len(pool.flow)):
-        for use in range(pool.first_use[path], pool.first_use[path + 1]):
-            excess[pool.rows[use]] += pool.flow[path]
+        for use in _uses(pool, path):
+            excess[unsigned(pool.rows[use])] += pool.flow[path]
     for row in range(len(limit)):
         excess[row] -= limit[row]
         price[row] = max(floor[row], centre[row] + weight * excess[row])
 
+    rows, choices = _Rows(centre, floor, weight, excess, price, change), _choices(pool.source)
     for _ in range(_SWEEPS):
-        first = 0
-        while first < len(pool.flow):
-            best, end = _cheapest_of_source(pool, first, price)
-            for path in range(first, end):
-                if path != best and pool.flow[path] > 0:
-                    _shift(pool, path, best, centre, floor, weight, excess, price, change)
-            first = end
+        for choice in range(len(choices)):
+            paths = range(choices[choice, 0], choices[choice, 1])
+            best, least = choices[choice, 0], np.inf
+            for path in paths:
+                priced = _priced(pool, path, price)
+                if priced < least:
+                    best, least = path, priced
+            for path in paths:
+                if path != best and pool.flow[unsigned(path)] > 0:
+                    _shift(pool, path, best, rows)
         for row in range(len(limit)):
             centre[row] += pace / _SWEEPS * (price[row] - centre[row])
             price[row] = max(floor[row], centre[row] + weight * excess[row])
     return price, excess
 
 
-@borrowing
-def _cheapest_of_source(pool: Paths, first: int, price: Floats) -> tuple[int, int]:
-    """The cheapest of the paths of `first`'s source, and the first path of the next source."""
-    best, least, end = first, np.inf, first + 1
-    while end < len(pool.flow) and pool.source[end] == pool.source[first]:
-        end += 1
-    if end > first + 1:
-        for path in range(first, end):
-            priced = _priced(pool, path, price)
-            if priced < least:
-                best, least = path, priced
-    return best, end
+@compiled
+def _choices(source: Ints) -> Ints:
+    """For each source that has several paths, its first one and the one after its last."""
+    choices, size, first = np.empty((len(source), 2), np.int64), 0, 0
+    for end in range(1, len(source) + 1):
+        if end == len(source) or source[end] != source[first]:
+            if end > first + 1:
+                choices[size, 0], choices[size, 1], size = first, end, size + 1
+            first = end
+    return choices[:size]
 
 
 @borrowing
-def _shift(
-    pool: Paths,
-    dear: int,
-    cheap: int,
-    centre: Floats,
-    floor: Floats,
-    weight: float,
-    excess: Floats,
-    price: Floats,
-    change: Floats,
-) -> None:
-    """Move trucks from one path to another by a Newton step. `change` is all 0 before and after."""
-    rows, first_use, trucks = pool.rows, pool.first_use, pool.flow[dear]
-    gain = pool.cost[dear] - pool.cost[cheap]
-    for path, sign in ((dear, -1.0), (cheap, 1.0)):
-        for use in range(unsigned(first_use[path]), unsigned(first_use[path + 1])):
-            gain -= sign * price[unsigned(rows[use])]
-            change[unsigned(rows[use])] += sign
+def _shift(pool: Paths, dear: int, cheap: int, state: _Rows) -> None:
+    """Move trucks from one path to another by a Newton step."""
+    price, change, rows, trucks = state.price, state.change, pool.rows, pool.flow[unsigned(dear)]
+    gain = pool.cost[unsigned(dear)] - pool.cost[unsigned(cheap)]
+    for use in _uses(pool, dear):
+        gain += price[unsigned(rows[use])]
+        change[unsigned(rows[use])] -= 1
+    for use in _uses(pool, cheap):
+        gain -= price[unsigned(rows[use])]
+        change[unsigned(rows[use])] += 1
 
-    # The gain shrinks with each row whose price can leave its floor on the way.
-    curvature = 1e-300
-    for path in (dear, cheap):
-        for use in range(unsigned(first_use[path]), unsigned(first_use[path + 1])):
-            row = unsigned(rows[use])
-            most = excess[row] + max(change[row], 0.0) * trucks
-            if centre[row] + weight * most > floor[row]:
-                curvature += weight * abs(change[row])
-
+    curvature = 1e-300 + _curvature(pool, dear, trucks, state)
+    curvature += _curvature(pool, cheap, trucks, state)
     moved = min(trucks, max(gain, 0.0) / curvature)
-    pool.flow[dear] -= moved
-    pool.flow[cheap] += moved
-    for path in (dear, cheap):
-        for use in range(unsigned(first_use[path]), unsigned(first_use[path + 1])):
-            row = unsigned(rows[use])
-            excess[row] += moved * change[row]
-            price[row] = max(floor[row], centre[row] + weight * excess[row])
-            change[row] = 0.0
+    pool.flow[unsigned(dear)] -= moved
+    pool.flow[unsigned(cheap)] += moved
+    _book(pool, dear, moved, state)
+    _book(pool, cheap, moved, state)
+
+
+@borrowing
+def _curvature(pool: Paths, path: int, trucks: float, state: _Rows) -> float:
+    """A shift's gain shrinks with each row whose price can leave its floor on the way."""
+    centre, floor, weight, excess, _, change = state
+    total = 0.0
+    for use in _uses(pool, path):
+        row = unsigned(pool.rows[use])
+        most = excess[row] + max(change[row], 0.0) * trucks
+        total += abs(change[row]) * (centre[row] + weight * most > floor[row])
+    return weight * total
+
+
+@borrowing
+def _book(pool: Paths, path: int, moved: float, state: _Rows) -> None:
+    centre, floor, weight, excess, price, change = state
+    for use in _uses(pool, path):
+        row = unsigned(pool.rows[use])
+        excess[row] += moved * change[row]
+        price[row] = max(floor[row], centre[row] + weight * excess[row])
+        change[row] = 0.0
