@@ -1,12 +1,13 @@
 """What a plan earns and costs, and how well it uses the fleet."""
 
+from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from math import fsum, isnan
 from typing import Literal, NamedTuple
 
 from dvap.plan import words
-from dvap.plan.fleet import Fleet, left_over
+from dvap.plan.fleet import Fleet, left_over, tally
 from dvap.plan.safe import if_nothing_comes, is_expected
 from dvap.problem import Load, Move, Problem, Route, money, timing
 
@@ -53,6 +54,9 @@ class Kpis:
     loaded_hours: float | None
     empty_hours: float | None
     handling_hours: float | None
+
+
+_Tally = Sequence[tuple[Move, int]]  # moves, each with how many trucks make it
 
 
 class _Driven(NamedTuple):
@@ -126,12 +130,12 @@ def as_cost(objective: float, maximise: bool) -> float:
 def kpis(problem: Problem, fleet: Fleet) -> Kpis:
     """Of the booked loads. An expected leg counts neither as loaded nor as empty."""
     routes = fleet.values()
-    moves = [move for route in routes for move in route.moves]
+    moves = tally(routes)
     if problem.expects:
-        moves = [move for move in moves if not is_expected(problem, move)]
-    carrying = [move for move in moves if move.load is not None]
+        moves = [(move, n) for move, n in moves if not is_expected(problem, move)]
+    carrying = [(move, n) for move, n in moves if move.load is not None]
     loaded = _driven(problem, carrying)
-    empty = _driven(problem, [move for move in moves if move.load is None])
+    empty = _driven(problem, [(move, n) for move, n in moves if move.load is None])
     by_km = not isnan(loaded.km + empty.km)
     if by_km:
         empty_share = _ratio(empty.km, empty.km + loaded.km)
@@ -139,9 +143,14 @@ def kpis(problem: Problem, fleet: Fleet) -> Kpis:
         empty_share = _ratio(empty.periods, empty.periods + loaded.periods)
     loads = sum(load.count for load in problem.loads if not load.expected)
     served = loads - sum(left_over(problem, routes).values())
-    delays = _delays(problem, carrying)
-    carried = (problem.loads[move.load] for move in carrying if move.load is not None)
-    handling = sum(load.loading + load.unloading for load in carried)
+    truckloads = delayed = delay = handling = 0
+    for move, n in carrying:
+        if move.load is not None:
+            load = problem.loads[move.load]
+            truckloads += n
+            handling += n * (load.loading + load.unloading)
+            if waits := money.waiting_periods(load, move.period):
+                delayed, delay = delayed + n, delay + n * len(waits)
     return Kpis(
         loads=loads,
         loads_served=served,
@@ -154,9 +163,9 @@ def kpis(problem: Problem, fleet: Fleet) -> Kpis:
         empty_km=tidy(empty.km) if by_km else None,
         empty_share=empty_share,
         empty_share_basis="km" if by_km else "periods",
-        loads_delayed=sum(delay > 0 for delay in delays),
-        mean_delay_periods=_ratio(sum(delays), len(delays)),
-        mean_delay_hours=_hours(problem, sum(delays) / len(delays)) if delays else None,
+        loads_delayed=delayed,
+        mean_delay_periods=_ratio(delay, truckloads),
+        mean_delay_hours=_hours(problem, delay / truckloads) if truckloads else None,
         loaded_hours=_hours(problem, loaded.periods),
         empty_hours=_hours(problem, empty.periods),
         handling_hours=_hours(problem, handling),
@@ -168,35 +177,27 @@ def _hours(problem: Problem, periods: float) -> float | None:
     return None if hours is None else round(hours, 6)
 
 
-def _driven(problem: Problem, moves: Sequence[Move]) -> _Driven:
-    periods = sum(problem.travel.item(move.origin, move.destination) for move in moves)
+def _driven(problem: Problem, moves: _Tally) -> _Driven:
+    periods = sum(n * problem.travel.item(move.origin, move.destination) for move, n in moves)
     if problem.distance is None:
         return _Driven(periods, float("nan"))
-    km = fsum(problem.distance.item(move.origin, move.destination) for move in moves)
-    return _Driven(periods, km)
+    km: list[float] = []
+    for move, n in moves:
+        km += [problem.distance.item(move.origin, move.destination)] * n
+    return _Driven(periods, fsum(km))
 
 
-def _utilisation(
-    problem: Problem, routes: Collection[Route], loaded: Sequence[Move]
-) -> float | None:
+def _utilisation(problem: Problem, routes: Collection[Route], loaded: _Tally) -> float | None:
     """The share of the trucks' time within the horizon that goes to loaded moves."""
     working = sum(
-        timing.periods_in_horizon(problem, move.period, timing.free_after(problem, move))
-        for move in loaded
+        n * timing.periods_in_horizon(problem, move.period, timing.free_after(problem, move))
+        for move, n in loaded
     )
     available = sum(
-        timing.periods_in_horizon(problem, route.period, problem.periods) for route in routes
+        n * timing.periods_in_horizon(problem, period, problem.periods)
+        for period, n in Counter([route.period for route in routes]).items()
     )
     return _ratio(working, available)
-
-
-def _delays(problem: Problem, loaded: Sequence[Move]) -> list[int]:
-    """The periods that each carried truckload waits."""
-    return [
-        len(money.waiting_periods(problem.loads[move.load], move.period))
-        for move in loaded
-        if move.load is not None
-    ]
 
 
 def _ratio(part: float, whole: float) -> float | None:

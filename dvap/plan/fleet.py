@@ -2,14 +2,18 @@
 
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator
-from dataclasses import replace
+from dataclasses import fields, replace
 from itertools import count
 from math import inf
+from operator import attrgetter
 
 from dvap.errors import SolverError
-from dvap.problem import Load, Plan, Problem, Route, Vehicle, driver, timing
+from dvap.problem import Load, Move, Plan, Problem, Route, Vehicle, driver, timing
 
 Fleet = dict[str, Route]
+
+# Equal for equal moves, and several times quicker to look up than a move itself.
+move_key = attrgetter(*(field.name for field in fields(Move)))
 
 
 def name_routes(problem: Problem, plan: Plan, reserved: Collection[str] = ()) -> Fleet:
@@ -80,9 +84,18 @@ def trucks_in_service(problem: Problem, fleet: Fleet) -> list[Vehicle]:
     return trucks
 
 
+def tally(routes: Iterable[Route]) -> list[tuple[Move, int]]:
+    """Each of the different moves, and how many trucks make it."""
+    moves = [move for route in routes for move in route.moves]
+    keys = list(map(move_key, moves))
+    return list(
+        zip(dict(zip(keys, moves, strict=True)).values(), Counter(keys).values(), strict=True)
+    )
+
+
 def carried(routes: Iterable[Route]) -> Counter[int]:
     """How many of each load are carried."""
-    return Counter(move.load for route in routes for move in route.moves if move.load is not None)
+    return Counter([move.load for route in routes for move in route.moves if move.load is not None])
 
 
 def left_over(
@@ -99,15 +112,14 @@ def left_over(
 
 def dock_use(problem: Problem, routes: Iterable[Route]) -> Counter[tuple[int, int]]:
     """The unloadings under way by (terminal, period), also after the horizon."""
-    return Counter(
-        (move.destination, period)
-        for route in routes
-        for move in route.moves
-        if move.load is not None
-        for period in timing.dock_periods(
-            problem.loads[move.load], timing.arrival_of(problem, move)
-        )
-    )
+    use: dict[tuple[int, int], int] = {}
+    for move, trucks in tally(routes):
+        if move.load is not None:
+            arrival = timing.arrival_of(problem, move)
+            for period in timing.dock_periods(problem.loads[move.load], arrival):
+                slot = move.destination, period
+                use[slot] = use.get(slot, 0) + trucks
+    return Counter(use)
 
 
 def unloadings(problem: Problem, routes: Iterable[Route]) -> Counter[tuple[int, int]]:

@@ -1,12 +1,15 @@
 """A plan as the paper's flow variables."""
 
-from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple, TypeVar
+from itertools import chain
+from typing import NamedTuple
 
-from dvap.plan.legs import Itinerary, Leg
-from dvap.problem import Problem, money
+import numpy as np
+
+from dvap.plan.legs import Itinerary, Kind, Leg
+from dvap.problem import Ints, Problem, money
 
 # A flow for each period would outgrow the plan itself in an instance larger than this.
 _MOST_PERIODS, _MOST_TERMINALS, _MOST_MOVES = 2000, 1000, 10**9
@@ -30,7 +33,7 @@ class Waiting(NamedTuple):
     until: int | None = None
 
 
-_Flow = TypeVar("_Flow", Driving, Standing, Waiting)
+_Counted = tuple[Leg, int, int]  # a leg, a group, and how many of its trucks make the leg
 
 
 @dataclass(frozen=True)
@@ -46,44 +49,66 @@ class Flows:
 
 
 def flows(problem: Problem, trucks: Sequence[Itinerary]) -> Flows:
-    legs = [Driving(leg, truck.route.group) for truck in trucks for leg in truck.legs]
-    hires = [truck.route for truck in trucks if truck.route.vehicle is None]
+    legs = Counter([(leg, truck.route.group) for truck in trucks for leg in truck.legs])
+    of_kind: dict[Kind, list[_Counted]] = defaultdict(list)
+    for (leg, group), count in legs.items():
+        of_kind[leg.kind].append((leg, group, count))
+    routes = [truck.route for truck in trucks]
+    hires = Counter([(it.period, it.group, it.terminal) for it in routes if it.vehicle is None])
     by_period = is_like_the_papers(problem)
     return Flows(
-        loaded=_counted(flow for flow in legs if flow.leg.kind == "loaded"),
-        expected=_counted(flow for flow in legs if flow.leg.kind == "expected"),
-        empty=_counted(flow for flow in legs if flow.leg.kind == "empty"),
-        hold=_holds(legs) if by_period else _counted(_whole_holds(legs)),
-        hired=_counted(Standing(route.period, route.group, route.terminal) for route in hires),
-        backlog=_counted(_backlog(problem, legs, by_period)),
+        loaded=_driving(of_kind["loaded"]),
+        expected=_driving(of_kind["expected"]),
+        empty=_driving(of_kind["empty"]),
+        hold=_holds(problem, of_kind["hold"]) if by_period else _whole_holds(of_kind["hold"]),
+        hired={Standing(*start): hires[start] for start in sorted(hires)},
+        backlog=_backlog(problem, of_kind["loaded"], by_period),
     )
 
 
-def _holds(legs: Iterable[Driving]) -> dict[Standing, int]:
-    # There is one for each idle truck in each period, so they are counted as cheap bare tuples.
-    counts = Counter(
-        (period, group, leg.origin)
-        for leg, group in legs
-        if leg.kind == "hold"
-        for period in range(leg.period, leg.arrival)
-    )
-    return {Standing(*key): counts[key] for key in sorted(counts)}
+def _driving(legs: Iterable[_Counted]) -> dict[Driving, int]:
+    return {Driving(leg, group): count for leg, group, count in sorted(legs)}
 
 
-def _whole_holds(legs: Iterable[Driving]) -> Iterator[Standing]:
-    for leg, group in legs:
-        if leg.kind == "hold":
-            yield Standing(leg.period, group, leg.origin, leg.free)
+def _holds(problem: Problem, legs: Sequence[_Counted]) -> dict[Standing, int]:
+    terminals = len(problem.terminals)
+    spans = [(group * terminals + it.origin, it.period, it.free, n) for it, group, n in legs]
+    period, place, count = _by_period(spans)
+    group, terminal = np.divmod(place, terminals)
+    holds = map(Standing, period.tolist(), group.tolist(), terminal.tolist())
+    return dict(zip(holds, count.tolist(), strict=True))
 
 
-def _backlog(problem: Problem, legs: Iterable[Driving], by_period: bool) -> Iterator[Waiting]:
-    for leg, _ in legs:
-        if leg.kind == "loaded" and leg.load is not None:
-            waits = money.waiting_periods(problem.loads[leg.load], leg.period)
-            if by_period:
-                yield from (Waiting(period, leg.load) for period in waits)
-            elif waits:
-                yield Waiting(waits.start, leg.load, waits.stop)
+def _whole_holds(legs: Iterable[_Counted]) -> dict[Standing, int]:
+    holds = [(Standing(leg.period, group, leg.origin, leg.free), n) for leg, group, n in legs]
+    return dict(sorted(holds))
+
+
+def _backlog(problem: Problem, legs: Iterable[_Counted], by_period: bool) -> dict[Waiting, int]:
+    spans = [
+        (leg.load, waits.start, waits.stop, count)
+        for leg, _, count in legs
+        if leg.load is not None
+        and (waits := money.waiting_periods(problem.loads[leg.load], leg.period))
+    ]
+    if by_period and spans:
+        period, load, count = (column.tolist() for column in _by_period(spans))
+        return dict(zip(map(Waiting, period, load), count, strict=True))
+    whole: Counter[Waiting] = Counter()
+    for load, first, until, count in spans:
+        whole[Waiting(first, load, until)] += count
+    return dict(sorted(whole.items()))
+
+
+def _by_period(spans: Sequence[tuple[int, int, int, int]]) -> tuple[Ints, Ints, Ints]:
+    """From rows of a key, a first period, the one after the last and a count: the columns of each
+    period and key that has any, in order, and their total."""
+    key, first, until, count = np.fromiter(chain.from_iterable(spans), np.int64).reshape(-1, 4).T
+    length, keys = until - first, key.max(initial=0) + 1
+    period = np.arange(length.sum()) + np.repeat(until - length.cumsum(), length)
+    cells = np.repeat(period * keys + np.repeat(key, length), np.repeat(count, length))
+    cells, total = np.unique(cells, return_counts=True)
+    return cells // keys, cells % keys, total
 
 
 def is_like_the_papers(problem: Problem) -> bool:
@@ -96,8 +121,3 @@ def is_like_the_papers(problem: Problem) -> bool:
         and not any(group.hours for group in problem.groups)
         and not any(load.loading or load.unloading for load in problem.loads)
     )
-
-
-def _counted(found: Iterable[_Flow]) -> dict[_Flow, int]:
-    counts = Counter(found)
-    return {flow: counts[flow] for flow in sorted(counts)}

@@ -1,12 +1,12 @@
 """A plan truck by truck: the legs of each, from when it enters to the end of the horizon."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cache
 from typing import Literal, NamedTuple
 
-from dvap.plan.fleet import Fleet
+from dvap.plan.fleet import Fleet, move_key
 from dvap.plan.safe import is_expected
-from dvap.problem import Problem, Route, timing
+from dvap.problem import Move, Problem, Route, timing
 
 Kind = Literal["loaded", "expected", "empty", "hold"]
 Purpose = Literal["booked_load", "expected_load", "home"]
@@ -25,7 +25,7 @@ class Leg(NamedTuple):
     withdrawn_load: str | None = None  # the id of a load that the problem no longer has
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Itinerary:
     vehicle: str
     route: Route
@@ -33,9 +33,8 @@ class Itinerary:
 
 
 def itineraries(problem: Problem, fleet: Fleet) -> tuple[Itinerary, ...]:
-    return tuple(
-        Itinerary(name, route, tuple(legs(problem, route))) for name, route in fleet.items()
-    )
+    made = _Legs(problem)
+    return tuple(Itinerary(name, route, made.of(route)) for name, route in fleet.items())
 
 
 def purposes(truck: Itinerary, since: int) -> dict[int, tuple[Purpose, int | None]]:
@@ -50,16 +49,40 @@ def purposes(truck: Itinerary, since: int) -> dict[int, tuple[Purpose, int | Non
     return found
 
 
-def legs(problem: Problem, route: Route) -> Iterator[Leg]:
-    here, free = route.terminal, route.period
-    for move in route.moves:
-        if free < move.period:
-            yield Leg("hold", free, move.period, move.period, here, here)
-        kind: Kind = "empty" if move.load is None else "loaded"
-        if is_expected(problem, move):
-            kind = "expected"
-        arrival, free = timing.move_times(problem, move)
-        yield Leg(kind, move.period, arrival, free, move.origin, move.destination, move.load)
-        here = move.destination
-    if free < problem.periods:
-        yield Leg("hold", free, problem.periods, problem.periods, here, here)
+def legs(problem: Problem, route: Route) -> tuple[Leg, ...]:
+    return _Legs(problem).of(route)
+
+
+class _Legs:
+    """Many trucks make the same move or hold, and share one leg for it."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
+        self._driven: dict[object, Leg] = {}
+        self._hold = cache(_hold)
+
+    def of(self, route: Route) -> tuple[Leg, ...]:
+        found, here, free = [], route.terminal, route.period
+        for move in route.moves:
+            if free < move.period:
+                found.append(self._hold(here, free, move.period))
+            leg = self._driven.get(key := move_key(move))
+            if leg is None:
+                leg = self._driven[key] = _driven(self._problem, move)
+            found.append(leg)
+            here, free = move.destination, leg.free
+        if free < self._problem.periods:
+            found.append(self._hold(here, free, self._problem.periods))
+        return tuple(found)
+
+
+def _hold(terminal: int, period: int, until: int) -> Leg:
+    return Leg("hold", period, until, until, terminal, terminal)
+
+
+def _driven(problem: Problem, move: Move) -> Leg:
+    kind: Kind = "empty" if move.load is None else "loaded"
+    if problem.expects and is_expected(problem, move):
+        kind = "expected"
+    arrival, free = timing.move_times(problem, move)
+    return Leg(kind, move.period, arrival, free, move.origin, move.destination, move.load)

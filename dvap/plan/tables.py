@@ -48,9 +48,9 @@ class Tables:
     def _empty_cost(self) -> Floats:
         """[group, from, to]; inf where the group may not drive."""
         groups, n = self._problem.groups, len(self._problem.terminals)
-        cost = np.full((len(groups), n, n), np.inf)
+        cost = np.empty((len(groups), n, n))
         for table, group in zip(cost, groups, strict=True):
-            np.copyto(table, np.asarray(group.empty_cost), where=np.asarray(group.allowed))
+            table[:] = np.where(np.asarray(group.allowed), np.asarray(group.empty_cost), np.inf)
         return cost
 
     @cached_property
@@ -110,11 +110,15 @@ class Tables:
             pool, origin = np.nonzero(cost[t] < best)
             best = np.minimum(cost[t], best, out=cost[t])
             if len(pool):
-                arrival = np.minimum(t + self._travel[origin], periods)
-                onward = best[pool, origin][:, None] + self._empty_cost[group_of[pool], origin]
+                onward = self._empty_cost[group_of[pool], origin]
+                onward += best[pool, origin][:, None]
+                # Nor is arriving later where a truck can already be for no more.
+                gains = np.flatnonzero(onward < best[pool])
+                row, there = np.divmod(gains, n)
+                arrival = np.minimum(t + self._travel[origin[row], there], periods)
                 # `minimum.at` is many times quicker on one axis than on three.
-                cell = (arrival * pools + pool[:, None]) * n + np.arange(n)
-                np.minimum.at(cost.reshape(-1), cell.ravel(), onward.ravel())
+                cell = (arrival * pools + pool[row]) * n + there
+                np.minimum.at(cost.reshape(-1), cell, onward.ravel()[gains])
 
     def _free_docks(self, plan: Plan) -> Bools:
         """[terminal, period]: one more load can arrive."""

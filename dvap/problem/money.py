@@ -34,11 +34,15 @@ def earnings_table(problem: Problem, loads: Sequence[Load]) -> Floats:
     own = np.array([(it.profit, it.price, it.probability) for it in loads], float).reshape(-1, 3)
     profit, price, probability = own.T  # NaN: not given
     table = np.empty((len(problem.groups), len(loads)))
+    unpriced, by_lane, unsure = np.isnan(price), np.isnan(profit), (probability < 1).any()
+    any_priced = not unpriced.all()
     for row, group in zip(table, problem.groups, strict=True):
-        empty = group.empty_cost[lanes]
-        priced = price - (empty if group.loaded_cost is None else group.loaded_cost[lanes])
-        plain = np.where(np.isnan(profit), group.profit[lanes], profit)
-        row[:] = probability * np.where(np.isnan(price), plain, priced) - (1 - probability) * empty
+        row[:] = np.where(by_lane, group.profit[lanes], profit)
+        if any_priced:
+            costs = group.empty_cost if group.loaded_cost is None else group.loaded_cost
+            row[:] = np.where(unpriced, row, price - costs[lanes])
+        if unsure:
+            row[:] = probability * row - (1 - probability) * group.empty_cost[lanes]
     return table
 
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 
-@dataclass(frozen=True, order=True)
+@dataclass(frozen=True, order=True, slots=True)
 class Move:
     """A leg. A loaded one is loading, driving and unloading."""
 
@@ -17,7 +17,7 @@ class Move:
     spells: tuple[tuple[int, int], ...] = ()
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Route:
     """What one truck does from where and when it enters. It holds whenever it does not move."""
 

@@ -49,8 +49,10 @@ class Board:
 
     def bound_until(self, route: Route) -> int:
         """The position from which another truck could make all the moves."""
+        if not self._binds:
+            return 0
         loads = self.problem.loads
-        for position in range(len(route.moves) if self._binds else 0, 0, -1):
+        for position in range(len(route.moves), 0, -1):
             move = route.moves[position - 1]
             load = None if move.load is None else loads[move.load]
             if load and (load.vehicle is not None or load.holder == route.vehicle is not None):
@@ -58,6 +60,10 @@ class Board:
             if self.is_kept(route, move):
                 return position
         return 0
+
+    def ready(self, route: Route) -> int:
+        """The first period in which the truck could leave."""
+        return self._since if route.vehicle is None else route.period
 
     def start(self, route: Route, moves: tuple[Move, ...]) -> Route:
         """The truck with other moves. A hire can be had at any time, where it first leaves."""
@@ -69,11 +75,13 @@ class Board:
         """With its empty moves and pauses fitted around its loads, if they can be."""
         return fit(self.problem, route, [pinned(move) for move in route.moves])
 
-    def put(self, truck: int, route: Route) -> None:
-        if route.vehicle is None and route.moves:
-            first = route.moves[0]
-            route = Route(None, route.group, first.origin, first.period, route.moves)
-        self.routes[truck] = route
+    def put(self, truck: int, moves: tuple[Move, ...]) -> None:
+        """Other moves for a truck. A hire begins with the first."""
+        route = self.routes[truck]
+        terminal, period = route.terminal, route.period
+        if route.vehicle is None and moves:
+            terminal, period = moves[0].origin, moves[0].period
+        self.routes[truck] = Route(route.vehicle, route.group, terminal, period, moves)
         self.unsettled.add(truck)
 
     def no_dearer(self, new: Sequence[Route], old: Sequence[Route]) -> bool:

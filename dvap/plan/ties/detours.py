@@ -20,7 +20,7 @@ def shorten(board: Board) -> None:
         if may_wander(route) and not board.out_of_time():
             shorter = board.start(route, shortened(problem, route))
             if shorter.moves != route.moves and (timed := board.timed(shorter)):
-                board.put(truck, timed)
+                board.put(truck, timed.moves)
 
 
 def may_wander(route: Route) -> bool:

@@ -110,8 +110,8 @@ def _exchange(board: Board, gap: _Gap, other: _Gap, swap: bool) -> bool:
         if _empty_periods(problem, (one, two)) < _empty_periods(problem, old):
             two = board.timed(two)
             if two and (one := board.timed(one)):
-                board.put(gap.truck, one)
-                board.put(other.truck, two)
+                board.put(gap.truck, one.moves)
+                board.put(other.truck, two.moves)
                 return True
     return False
 

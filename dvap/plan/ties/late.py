@@ -13,7 +13,7 @@ def delay_empty_moves(board: Board) -> None:
             return
         route = board.routes[truck]
         if any(move.load is None for move in route.moves):
-            board.put(truck, _delayed(board, route))
+            board.put(truck, _delayed(board, route).moves)
 
 
 def _delayed(board: Board, route: Route) -> Route:

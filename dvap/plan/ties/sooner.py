@@ -39,32 +39,34 @@ class _Advance:
 
     def truck(self, truck: int) -> None:
         board, before = self._board, self._board.routes[truck]
-        start = before if before.vehicle is not None else board.start(before, before.moves)
-        self._truck, self._freed = truck, set()
+        self._truck = truck
+        self._freed.clear()
         if self._problem.groups[before.group].hours is None:
-            moves = tuple(self._one_by_one(start))
+            moves = self._one_by_one(before)
         else:
-            moves = self._all_together(start)
+            moves = self._all_together(board.start(before, before.moves))
         if moves != before.moves:
-            board.put(truck, board.start(before, moves))
+            board.put(truck, moves)
         board.unsettled.discard(truck)
         for terminal in self._freed:
             board.unsettled |= board.held_back.pop(terminal, set())
 
-    def _one_by_one(self, route: Route) -> Iterator[Move]:
+    def _one_by_one(self, route: Route) -> tuple[Move, ...]:
         """Without drivers' hours an earlier move never holds up a later one."""
-        problem, now = self._problem, route.period
-        for move in route.moves:
-            if move.load is None:
-                if now < move.period and not self._board.is_kept(route, move):
-                    move = Move(now, move.origin, move.destination)
+        board, problem, moves = self._board, self._problem, list(route.moves)
+        for k, move in enumerate(moves):
+            load = None if move.load is None else problem.loads[move.load]
+            if load and move.period <= load.first and move.unloading is None:
+                continue
+            now = timing.free_after(problem, moves[k - 1]) if k else board.ready(route)
+            waits = now < move.period or move.unloading is not None
+            if not waits or board.is_kept(route, move):
+                continue
+            if load:
+                moves[k] = self._soonest(route, move, load, max(now, load.first))
             else:
-                load = problem.loads[move.load]
-                waits = move.unloading is not None or max(now, load.first) < move.period
-                if waits and not self._board.is_kept(route, move):
-                    move = self._soonest(route, move, load, max(now, load.first))
-            now = timing.free_after(problem, move)
-            yield move
+                moves[k] = Move(now, move.origin, move.destination)
+        return tuple(moves)
 
     def _soonest(self, route: Route, move: Move, load: Load, first: int) -> Move:
         problem, lane = self._problem, (move.origin, move.destination, move.load)
