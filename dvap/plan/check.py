@@ -8,7 +8,7 @@ from dvap.errors import SolverError
 from dvap.plan.figures import Breakdown, breakdown
 from dvap.plan.fleet import Fleet, may_end, past_routes, trucks_in_service
 from dvap.plan.reach import Reach
-from dvap.plan.rules import Breach, breaches
+from dvap.plan.rules import Breach, breaches, of_route
 from dvap.plan.safe import if_nothing_comes
 from dvap.problem import Problem, Route, Vehicle, timing
 
@@ -48,6 +48,12 @@ def check(problem: Problem, reach: Reach, fleet: Fleet, infeasible: bool) -> Che
         shown = "; ".join(faults[:_FAULTS_SHOWN])
         raise SolverError(f"the solver's plan failed the check: {shown}")
     return Checked(fleet, breakdown(problem, fleet.values()), tuple(stranded.values()))
+
+
+def rules_broken(problem: Problem, route: Route) -> set[str]:
+    """By one truck, whatever the others do, and whether or not the expected loads come."""
+    cases = {route, if_nothing_comes(problem, route)} if problem.expects else [route]
+    return {breach.rule for case in cases for breach in of_route(problem, "", case, final=True)}
 
 
 def _goes_on_home(problem: Problem, truck: Vehicle, route: Route | None) -> bool:

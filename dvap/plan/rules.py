@@ -58,7 +58,7 @@ class Breach:
 def breaches(problem: Problem, fleet: Fleet, *, final: bool = True) -> Iterator[Breach]:
     """Every rule that the routes break. Unless they are `final`, more moves may follow."""
     for name, route in fleet.items():
-        yield from _of_route(problem, name, route, final)
+        yield from of_route(problem, name, route, final)
     if problem.earlier:
         yield from _of_replan(problem, problem.earlier, fleet)
     yield from _of_loads(problem, fleet, final)
@@ -79,7 +79,8 @@ def _doing(problem: Problem, move: Move) -> str:
     return f"{what} {words.at(problem, move.period, move.origin)}"
 
 
-def _of_route(problem: Problem, name: str, route: Route, final: bool) -> Iterator[Breach]:
+def of_route(problem: Problem, name: str, route: Route, final: bool) -> Iterator[Breach]:
+    """Those that one truck breaks whatever the others do."""
     if not 0 <= route.period < problem.periods:
         enters = words.at(problem, route.period, route.terminal)
         yield Breach("outside_horizon", f"{name} enters {enters}", name)

@@ -1,5 +1,6 @@
 """Among equally good plans, the one that a dispatcher would choose."""
 
+import logging
 import random
 from dataclasses import replace
 from math import inf
@@ -8,12 +9,13 @@ import pytest
 
 import dvap
 from dvap.documents import read_problem
+from dvap.plan import road
 from dvap.plan.figures import breakdown, net_cost
 from dvap.plan.fleet import carried, idle_routes, name_routes
 from dvap.plan.rules import breaches
 from dvap.plan.schedule import Trip, fit, pinned
 from dvap.plan.ties import break_ties
-from dvap.problem import Route, timing
+from dvap.problem import Move, Route, timing
 from harness.random_instances import random_instance
 from harness.random_weeks import random_week
 from tests.support.cases import docks, group, legs_of, load, moves, truck, week
@@ -215,5 +217,26 @@ def ties_hold(seed):
     return better != plan
 
 
-def test_no_load_could_leave_earlier_and_no_rule_or_cost_suffers():
+def test_no_load_could_leave_earlier_and_no_rule_or_cost_suffers(caplog):
+    caplog.set_level(logging.DEBUG, "dvap.plan.ties")
     assert sum(map(ties_hold, range(200))) > 60
+    assert not caplog.records, "the steps themselves keep every rule that there is"
+
+
+def test_a_rule_that_only_the_check_knows_is_kept(monkeypatch):
+    def curfew(problem, route):
+        for index, move in enumerate(route.moves):
+            if (move.origin, move.period) == (0, 0):
+                yield road.Fault("curfew", index, "nothing leaves A in period 1")
+
+    loads = [load("AB", 1), load("BA", 1)]
+    vehicles = [truck("P1", "A"), truck("P2", "B")]
+    problem = read_problem(week("M4", vehicles=vehicles, loads=loads, docks_after_horizon=True))
+    plan = Route(0, 0, 0, 0, (Move(1, 0, 1, 0),)), Route(1, 0, 1, 0, (Move(1, 1, 0, 1),))
+
+    def periods():
+        return [route.moves[0].period for route in break_ties(problem, plan, (), 0, inf)]
+
+    assert periods() == [0, 0]
+    monkeypatch.setattr(road, "faults", curfew)
+    assert periods() == [1, 0]

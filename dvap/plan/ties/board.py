@@ -2,7 +2,7 @@
 
 import time
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Sequence, Set
 from math import fsum
 
 from dvap.plan.schedule import fit, pinned
@@ -12,10 +12,10 @@ _DUST = 1e-9  # amounts that differ by no more are equal
 
 
 class Board:
-    """Trucks go by their position in `routes`."""
+    """Trucks go by their position in `routes`. Those that are `fixed` stay as they are."""
 
     def __init__(
-        self, problem: Problem, plan: Plan, keep: Plan, since: int, deadline: float
+        self, problem: Problem, plan: Plan, keep: Plan, since: int, deadline: float, fixed: Set[int]
     ) -> None:
         self.problem, self.routes = problem, list(plan)
         self._since, self._deadline = since, deadline
@@ -24,7 +24,9 @@ class Board:
             self._kept[route.vehicle].update(self._essence(route, move) for move in route.moves)
         unchanged = {self._outline(route) for route in keep}
         self.open = [
-            k for k, route in enumerate(plan) if not (keep and self._outline(route) in unchanged)
+            k
+            for k, route in enumerate(plan)
+            if k not in fixed and not (keep and self._outline(route) in unchanged)
         ]
         self._binds = bool(keep) or any(
             load.vehicle is not None or load.holder is not None for load in problem.loads
