@@ -61,10 +61,16 @@ def vehicle_of(problem: Problem, route: Route) -> Vehicle:
     return problem.vehicles[route.vehicle]
 
 
-def may_end(problem: Problem, truck: Vehicle, terminal: int) -> bool:
-    if truck.homes is None:
+def may_end(problem: Problem, truck: Vehicle | Route, terminal: int) -> bool:
+    homes = truck.homes if isinstance(truck, Vehicle) else own_homes(problem, truck)
+    if homes is None:
         return bool(problem.groups[truck.group].may_end[terminal])
-    return terminal in truck.homes
+    return terminal in homes
+
+
+def own_homes(problem: Problem, route: Route) -> frozenset[int] | None:
+    """None: the truck has those of its group."""
+    return None if route.vehicle is None else problem.vehicles[route.vehicle].homes
 
 
 def trucks_in_service(problem: Problem, fleet: Fleet) -> list[Vehicle]:

@@ -12,9 +12,9 @@ from dvap.plan.fleet import (
     dock_use,
     docks,
     may_end,
+    own_homes,
     past_routes,
     route_before,
-    vehicle_of,
 )
 from dvap.problem import Earlier, Move, Problem, Route, timing
 
@@ -91,10 +91,10 @@ def of_route(problem: Problem, name: str, route: Route, final: bool) -> Iterator
         here, free = move.destination, timing.free_after(problem, move)
     for fault in road.faults(problem, route):
         yield breach_on(problem, name, route, fault)
-    truck = vehicle_of(problem, route)
     retired = problem.earlier is not None and name in problem.earlier.out_of_service
-    if final and not retired and not may_end(problem, truck, here):
-        who = f"group {problem.groups[route.group].id}" if truck.homes is None else "it"
+    if final and not retired and not may_end(problem, route, here):
+        homes = own_homes(problem, route)
+        who = f"group {problem.groups[route.group].id}" if homes is None else "it"
         detail = f"{name} ends at {problem.terminals[here].id}, where {who} may not end"
         yield Breach("wrong_end", detail, name)
 

@@ -104,18 +104,18 @@ class Tables:
     def _drive_on(self, cost: Floats, group_of: Ints) -> None:
         """Lower `cost`, by [period, pool, terminal], wherever holding or driving empty can."""
         periods, (_, pools, n) = self._problem.periods, cost.shape
-        best = np.full((pools, n), np.inf)
+        best, lanes = np.full((pools, n), np.inf), self._empty_cost.reshape(-1, n)
         for t in range(periods):
             # Leaving later at the same cost is never better, so only an improvement drives on.
-            pool, origin = np.nonzero(cost[t] < best)
+            pool, origin = np.divmod(np.flatnonzero(cost[t] < best), n)
             best = np.minimum(cost[t], best, out=cost[t])
             if len(pool):
-                onward = self._empty_cost[group_of[pool], origin]
+                onward = lanes.take(group_of[pool] * n + origin, axis=0)
                 onward += best[pool, origin][:, None]
                 # Nor is arriving later where a truck can already be for no more.
-                gains = np.flatnonzero(onward < best[pool])
+                gains = np.flatnonzero(onward < best.take(pool, axis=0))
                 row, there = np.divmod(gains, n)
-                arrival = np.minimum(t + self._travel[origin[row], there], periods)
+                arrival = np.minimum(t + self._travel.take(origin[row] * n + there), periods)
                 # `minimum.at` is many times quicker on one axis than on three.
                 cell = (arrival * pools + pool[row]) * n + there
                 np.minimum.at(cost.reshape(-1), cell, onward.ravel()[gains])

@@ -12,6 +12,8 @@ from dvap.problem.models import Model
 from dvap.problem.opening import Opening
 from dvap.problem.routes import Earlier
 
+_RESTED = Logbook()
+
 
 @dataclass(frozen=True)
 class Clock:
@@ -63,7 +65,7 @@ class Vehicle:
     period: int
     homes: frozenset[int] | None = None  # None: where its group may end
     last: int | None = None  # its work is over, and it is at home, when this period begins
-    logbook: Logbook = field(default_factory=Logbook)
+    logbook: Logbook = _RESTED
     moved: bool = False  # before a re-plan's period, so that its fixed cost is already paid
     metadata: Any = field(default=None, compare=False)
 

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from operator import attrgetter
 from typing import NamedTuple
 
-from dvap.plan.fleet import may_end, vehicle_of
+from dvap.plan.fleet import may_end
 from dvap.plan.ties.board import Board, is_free
 from dvap.plan.ties.detours import Moves, direct_way, empty_effort, may_wander, shortened, ways_home
 from dvap.problem import Group, Move, Problem, Route, money, timing
@@ -136,7 +136,7 @@ def _exchanges(board: Board, gap: _Gap, other: _Gap, swap: bool) -> Iterator[tup
 
 def _joined(problem: Problem, route: Route, gap: _Gap, onward: Moves) -> Route | None:
     """The route up to its gap, and then `onward` and home, with the empty moves that it takes."""
-    group, truck = problem.groups[route.group], vehicle_of(problem, route)
+    group = problem.groups[route.group]
     moves, here = list(route.moves[: gap.first]), gap.terminal
     for move in onward:
         link = direct_way(group, here, move.origin)
@@ -144,9 +144,9 @@ def _joined(problem: Problem, route: Route, gap: _Gap, onward: Moves) -> Route |
             return None
         moves += [*link, move]
         here = move.destination
-    while not may_end(problem, truck, here) and len(moves) > gap.first and moves[-1].load is None:
+    while not may_end(problem, route, here) and len(moves) > gap.first and moves[-1].load is None:
         here = moves.pop().origin
-    if not may_end(problem, truck, here):
+    if not may_end(problem, route, here):
         ways = ways_home(problem, route, here)
         if not ways:
             return None

@@ -66,7 +66,8 @@ def _queues(board: Board) -> dict[int, _Queues]:
     queues: dict[int, _Queues] = {}
     for trucks in equals.values():
         if len(trucks) > 1:
-            queues |= dict.fromkeys(trucks, defaultdict(list))
+            shared: _Queues = defaultdict(list)
+            queues |= dict.fromkeys(trucks, shared)
     return queues
 
 
