@@ -102,7 +102,7 @@ def only_the_core(monkeypatch):
     """Prices far from the duals, and no plan but a greedy one, leave the core to do it all."""
     settle = Optimiser._settle
     monkeypatch.setattr(Optimiser, "_settle", lambda self, _, error: settle(self, 4, error))
-    monkeypatch.setattr(Optimiser, "_rounded", lambda _, rest, __: rounding.greedy(rest, np.inf))
+    monkeypatch.setattr(optimiser, "dive", lambda rest, *_: rounding.greedy(rest, np.inf))
     monkeypatch.setattr(Optimiser, "_plan_again", lambda *_: None)
 
 

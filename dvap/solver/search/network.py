@@ -120,6 +120,10 @@ class Network(Protocol):
         """[row]: a guess."""
 
     @property
+    def slow(self) -> bool:
+        """Whether its searches take so long that the prices need seconds to settle."""
+
+    @property
     def recalls(self) -> int:
         """How many rounds to do from memory after each search."""
 

@@ -16,7 +16,7 @@ from dvap.solver.search.neighbourhood import entangled
 from dvap.solver.search.network import Network
 from dvap.solver.search.paths import Paths, joined, moving, ordinary_cost, usage, with_flow
 from dvap.solver.search.relaxation import Relaxation
-from dvap.solver.search.rounding import HASTY, SETTLED, dive, greedy, polarised
+from dvap.solver.search.rounding import BRISK, HASTY, SETTLED, dive, greedy, polarised
 
 # The relaxation. More rounds give a better bound and a better guide, and put off the next plan.
 _ROUNDS, _MOST_ROUNDS = 100, 800  # for each unit of effort, and whatever the effort
@@ -75,7 +75,7 @@ class Optimiser:
         self.allowance, self.bound = 0, -np.inf
         # `best` has the fewest loads missing; `_working` is the best with their penalty counted.
         self.best = self._working = rated(net, greedy(self.root, deadline))
-        if net.recalls and self.best.ordinary > 0:
+        if net.slow and self.best.ordinary > 0:
             self._start_from_costs()
 
     def advance(self) -> None:
@@ -135,7 +135,7 @@ class Optimiser:
     def _relax(self) -> None:
         root, effort = self.root, self._effort
         rounds, error = min(_ROUNDS * effort, _MOST_ROUNDS), _FIRST_ERROR * root.scale
-        if self.net.recalls:  # its rounds are slow, so a plan is made before the prices settle
+        if self.net.slow:  # a plan is made before the prices settle
             if effort == 1:
                 self._settle(_ROUNDS_TO_A_HASTY_DIVE, error)
                 self.offer(dive(root, self._deadline, HASTY))
@@ -147,7 +147,9 @@ class Optimiser:
 
     def _dive(self) -> None:
         rounds = min(_POLARISING_ROUNDS * self._effort, _MOST_POLARISING_ROUNDS)
-        if self.bound > -np.inf:
+        if self._effort == 1 and not self.net.slow:
+            self.offer(dive(self.root, self._deadline, BRISK))
+        elif self.bound > -np.inf:
             self.offer(self._rounded(self.root, rounds if self._effort > 1 else 0))
         else:  # a first bound can be dear, so a good plan comes before it, and leaves it some time
             now = time.monotonic()

@@ -24,11 +24,16 @@ from dvap.solver.search.paths import Paths, ordinary_cost, usage
 _FIRST_WEIGHT, _LEAST_WEIGHT, _MOST_WEIGHT = 0.03, 0.02, 5.0
 _HEAVIER, _LIGHTER = 1.05, 0.95  # from round to round; larger steps adapt sooner, and swing
 _WEAK_PULL = 0.06  # of the lag: below this the weight is what holds the flows back
-_PACE = 1.5  # of the centres, by pull over lag; more is quicker, until they overshoot
+_PACE = 3.0  # of the centres, by pull over lag; more is quicker, until they overshoot
 _RETREAT = 0.2  # of the way back to the best prices, once they have
 _LIGHTER_AFTER_RETREAT = 0.9
 _ERROR_PER_TRUCK = 0.1  # in typical costs, for each truck by which the flows miss a row
 _FAR_OFF = 0.02  # an error, as a share of the cost, at which a rough search is as good as any
+
+
+def _closed(limit: Ints) -> Floats:
+    """[row]: what to add to its price, so that no path uses one that is full."""
+    return np.where(limit > 0, 0.0, np.inf)
 
 
 class Relaxation:
@@ -38,6 +43,7 @@ class Relaxation:
         self.net = net
         self.floor = floor  # [row]: minus the cost of each unit left unused
         self.limit = net.rows.limit
+        self._closed = _closed(self.limit)
         self.supply = self._supply(net.sources.trucks)  # [source]
         self.fixed_cost = 0.0
         self.pool = net.no_paths
@@ -63,6 +69,7 @@ class Relaxation:
         """What remains once `fixed` is decided, starting from these flows and prices."""
         rest, at_hand = copy(self), len(self.net.sources.trucks)
         rest.limit = self.limit - usage(fixed, len(self.limit)).astype(np.int64)
+        rest._closed = _closed(rest.limit)
         taken = np.bincount(fixed.source, fixed.flow, at_hand)[:at_hand].astype(np.int64)
         rest.supply = rest._supply(self.supply[:at_hand] - taken)
         rest.fixed_cost += float(fixed.cost @ fixed.flow)
@@ -83,7 +90,7 @@ class Relaxation:
 
     def offered(self, price: Floats) -> Floats:
         """The prices with every full row closed."""
-        return np.where(self.limit > 0, price, np.inf)
+        return price + self._closed
 
     def step(self) -> None:
         """Do a round with a search for new paths, and then some on the known ones."""

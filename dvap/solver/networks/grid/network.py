@@ -18,7 +18,7 @@ from dvap.solver.search.paths import Paths, joined, with_flow
 
 
 class GridNetwork:
-    recalls = 0  # its passes are quick, and exact
+    slow, recalls = False, 0  # its passes are quick, and exact
 
     def __init__(self, grid: Grid, rows: Rows) -> None:
         self.grid, self.rows, self.fleets = grid, rows, len(grid.hire_cost)

@@ -46,8 +46,8 @@ class RoadNetwork:
         self.no_paths = road.idle(np.zeros(0, np.int64))
         self.passes, self.memory = Passes(road, deadline), Memory(fallback)
         self._fallback, self._deadline, self._bonus = fallback, deadline, NO_BONUS
-        self._small = len(road.loads.origin) <= _FEW_LOADS
-        self.recalls = 0 if self._small else _recalls(road)
+        self.slow = len(road.loads.origin) > _FEW_LOADS
+        self.recalls = _recalls(road) if self.slow else 0
         self._shortlist = Shortlist(road)
         self.amounts = _amounts(road, self._shortlist)
         profit = np.zeros(len(self.rows.limit))
@@ -58,7 +58,7 @@ class RoadNetwork:
         least, path = self.memory.cheapest(price, supply, self._bonus)
         if care is Care.RECALL:
             return Cheapest(least, self._with_bonus(self.memory.at(path)), None)
-        bar, proving = np.where(supply > 0, least, -np.inf), care is Care.PROVE or self._small
+        bar, proving = np.where(supply > 0, least, -np.inf), care is Care.PROVE or not self.slow
         everywhere = proving or self._shortlist.is_due()
         manner = THOROUGH if everywhere else CAREFUL
         if care is Care.GLANCE and not proving:
@@ -91,7 +91,7 @@ class RoadNetwork:
         return near
 
     def one_by_one(self, price: Floats, limit: Ints, supply: Ints, deadline: float) -> Paths:
-        manner = THOROUGH._replace(counting=True) if self._small else QUICK
+        manner = QUICK if self.slow else THOROUGH._replace(counting=True)
         question = Question(price, np.zeros(0), manner, self._shortlist.roads, self._bonus)
         return one_by_one(self.road, self.memory, self.passes, question, limit, supply, deadline)
 
