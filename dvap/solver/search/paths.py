@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dvap.problem.arrays import Bools, Floats, Ints
-from dvap.solver.compiled import compiled
+from dvap.solver.compiled import borrowing, compiled, unsigned
 
 
 class Paths(NamedTuple):
@@ -82,10 +82,10 @@ def joined(*parts: Paths) -> Paths:
 @compiled
 def picked(some: Paths, more: Paths, index: Ints, flow: Floats) -> Paths:
     """The paths at `index`, under `flow`. Those of `more` are counted on from those of `some`."""
-    count, offset, columns = len(index), len(some.flow), some.steps.shape[1]
+    count, columns = len(index), some.steps.shape[1]
     source, fleet, cost = np.empty(count, np.int64), np.empty(count, np.int64), np.empty(count)
     first_use, first_step = np.zeros(count + 1, np.int64), np.zeros(count + 1, np.int64)
-    for part, skipped in ((some, 0), (more, offset)):
+    for part, skipped in ((some, 0), (more, len(some.flow))):
         for to in range(count):
             p = index[to] - skipped
             if 0 <= p < len(part.flow):
@@ -98,14 +98,25 @@ def picked(some: Paths, more: Paths, index: Ints, flow: Floats) -> Paths:
 
     rows = np.empty(first_use[count], np.int64)
     steps = np.empty((first_step[count], columns), np.int64)
-    for part, skipped in ((some, 0), (more, offset)):
-        for to in range(count):
-            p = index[to] - skipped
-            if 0 <= p < len(part.flow):
-                for use in range(first_use[to + 1] - first_use[to]):
-                    rows[first_use[to] + use] = part.rows[part.first_use[p] + use]
-                for step in range(first_step[to + 1] - first_step[to]):
-                    for column in range(columns):
-                        value = part.steps[part.first_step[p] + step, column]
-                        steps[first_step[to] + step, column] = value
+    for part, skipped in ((some, 0), (more, len(some.flow))):
+        _copy_lists(part.rows, part.first_use, index, skipped, 1, rows, first_use)
+        flat = part.steps.ravel()
+        _copy_lists(flat, part.first_step, index, skipped, columns, steps.ravel(), first_step)
     return Paths(source, fleet, cost, flow, first_use, rows, first_step, steps)
+
+
+@borrowing
+def _copy_lists(
+    entries: Ints, first: Ints, index: Ints, skipped: int, width: int, to: Ints, to_first: Ints
+) -> None:
+    """Copy the lists at `index` less `skipped`, where there are such. Neighbours go in one run."""
+    begin = 0
+    while begin < len(index):
+        p, end = index[begin] - skipped, begin + 1
+        if 0 <= p < len(first) - 1:
+            while end < len(index) and index[end] == index[end - 1] + 1 < skipped + len(first) - 1:
+                end += 1
+            run, target = entries[width * first[p] :], to[width * to_first[begin] :]
+            for k in range(unsigned(width * (to_first[end] - to_first[begin]))):
+                target[k] = run[k]
+        begin = end

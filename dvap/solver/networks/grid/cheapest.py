@@ -13,6 +13,8 @@ from dvap.solver.networks.grid.teams import WORTH_A_TEAM, Teams, backward_togeth
 from dvap.solver.search.paths import Paths
 from dvap.solver.vectors import WIDTH
 
+_NOT_KNOWN = EMPTY - 1  # in place of a departure: a team's pass keeps only its cost
+
 
 class _Work(NamedTuple):
     toll: Floats  # [departure]
@@ -20,7 +22,8 @@ class _Work(NamedTuple):
     first: Ints  # [fleet]: the first period that its pass must reach; `periods`: it needs none
     values: Floats  # [fleet, node]
     least: Floats  # [source]
-    fleet: Ints  # [source]
+    fleet: Ints  # [source of hires]
+    opening: Ints  # [source of hires]: the departure that they begin with; EMPTY: none pays
 
 
 @compiled
@@ -37,7 +40,7 @@ def cheapest_paths(
         hire[f] = grid.hire_cost[f] + price[grid.hire_row[f]]
         first[f] = 0 if hire[f] < np.inf else _first_period(grid, f, supply)
     least, fleet = np.zeros(sources), np.zeros(sources, np.int64)
-    work = _Work(tolls(grid, price), hire, first, values, least, fleet)
+    work = _Work(tolls(grid, price), hire, first, values, least, fleet, np.full(sources, EMPTY))
     for team in range(-(-fleets // WIDTH)):
         members, wanted = teams.fleets[team * WIDTH : (team + 1) * WIDTH], 0
         for f in members:
@@ -68,7 +71,7 @@ def _pass_alone(grid: Grid, fleet: int, work: _Work) -> None:
     if work.hire[fleet] < np.inf:
         for d in range(unsigned(len(toll))):
             cost = toll[d] + carry[unsigned(grid.load[d])] + value[unsigned(grid.head[d])]
-            _offer_hire(grid, fleet, grid.load[d], cost, work)
+            _offer_hire(grid, fleet, grid.load[d], cost, d, work)
 
 
 @borrowing
@@ -93,22 +96,23 @@ def _pass_together(grid: Grid, teams: Teams, team: int, members: Ints, work: _Wo
                 own[node] = together[node]
         if work.hire[fleet] < np.inf:
             for load in range(len(teams.opening)):
-                _offer_hire(grid, fleet, load, teams.opening[load, column], work)
+                _offer_hire(grid, fleet, load, teams.opening[load, column], _NOT_KNOWN, work)
 
 
 @borrowing
-def _offer_hire(grid: Grid, fleet: int, load: int, week: float, work: _Work) -> None:
+def _offer_hire(grid: Grid, fleet: int, load: int, week: float, opening: int, work: _Work) -> None:
     """Let the load's hires be of this fleet, if such a `week` is their cheapest so far."""
     source, cost = unsigned(len(grid.trucks) + load), work.hire[fleet] + week
     if cost < work.least[source]:
-        work.least[source], work.fleet[source] = cost, fleet
+        work.least[source], work.fleet[source], work.opening[source] = cost, fleet, opening
 
 
 @compiled
 def _traced(grid: Grid, supply: Ints, work: _Work) -> Paths:
-    toll, _, _, values, least, fleet = work
+    toll, _, _, values, least, fleet, opening = work
     sources, at_hand = len(supply), len(grid.trucks)
-    opening = _openings(grid, work)
+    if _NOT_KNOWN in opening:
+        _find_openings(grid, work)
     first_step = np.zeros(sources + 1, np.int64)
     steps = np.empty((sources * grid.periods, STEP_COLUMNS), np.int64)
     for s in range(sources):
@@ -127,15 +131,13 @@ def _traced(grid: Grid, supply: Ints, work: _Work) -> Paths:
 
 
 @compiled
-def _openings(grid: Grid, work: _Work) -> Ints:
-    """[source]: the departure that a hire begins with, or EMPTY where none pays."""
-    opening, best = np.full(len(work.least), EMPTY), np.full(len(work.least), np.inf)
-    if len(work.least) > len(grid.trucks):
-        for d in range(unsigned(len(work.toll))):
-            s = unsigned(len(grid.trucks) + grid.load[d])
-            if work.least[s] < 0:
-                f, load, head = unsigned(work.fleet[s]), unsigned(grid.load[d]), grid.head[d]
-                cost = work.toll[d] + grid.carry_cost[f, load] + work.values[f, unsigned(head)]
-                if cost < best[s]:
-                    best[s], opening[s] = cost, d
-    return opening
+def _find_openings(grid: Grid, work: _Work) -> None:
+    """The best departure for each source of hires, in the fleet that it has chosen."""
+    best = np.full(len(work.least), np.inf)
+    for d in range(unsigned(len(work.toll))):
+        s = unsigned(len(grid.trucks) + grid.load[d])
+        if work.opening[s] != EMPTY:
+            f, load, head = unsigned(work.fleet[s]), unsigned(grid.load[d]), unsigned(grid.head[d])
+            cost = work.toll[d] + grid.carry_cost[f, load] + work.values[f, head]
+            if cost < best[s]:
+                best[s], work.opening[s] = cost, d
