@@ -7,7 +7,7 @@ from dvap.solver.compiled import borrowing, compiled, unsigned
 from dvap.solver.networks.grid.graph import ARC_COLUMNS, GridGraph, arcs_of, united
 from dvap.solver.networks.grid.layout import EMPTY, Grid
 from dvap.solver.networks.grid.listing import Listing
-from dvap.solver.networks.grid.pricing import backward, tolls
+from dvap.solver.networks.grid.pricing import backward, lanes_within, tolls
 from dvap.solver.search.paths import Paths
 
 # A near arc has two more columns. ONWARD is the least priced cost after it.
@@ -84,10 +84,8 @@ def _near_arcs(
         if at >= n:
             before[at] = min(before[at], before[at - n])
         if leaving[at] < np.inf:
-            for lane in range(unsigned(lanes_into[j]), unsigned(lanes_into[j + 1])):
+            for lane in lanes_within(lanes_into, lane_back, j, at - first * n):
                 start = at - lane_back[lane]
-                if start < first * n:
-                    break
                 so_far = before[unsigned(start)] + lane_cost[lane]
                 if so_far + leaving[at] < reach:
                     size += keep(start, at, EMPTY, 0, so_far, leaving[at])
@@ -124,8 +122,6 @@ def _cost_without_holding(
         if not onward - after[at] < reach:
             leaving[at] = np.inf
             continue
-        for lane in range(unsigned(lanes_into[j]), unsigned(lanes_into[j + 1])):
-            start = at - grid.lane_back[lane]
-            if start < first * n:
-                break
-            leaving[unsigned(start)] = min(leaving[unsigned(start)], grid.lane_cost[lane] + onward)
+        for lane in lanes_within(lanes_into, grid.lane_back, j, at - first * n):
+            start = unsigned(at - grid.lane_back[lane])
+            leaving[start] = min(leaving[start], grid.lane_cost[lane] + onward)

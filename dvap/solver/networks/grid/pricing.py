@@ -34,15 +34,22 @@ def backward(grid: Grid, fleet: int, first: int, toll: Floats, value: Floats) ->
             value[unsigned(tail[d])] = min(value[unsigned(tail[d])], cost)
         for j in range(n):
             at = t * n + j
-            onward = value[at]
-            if value[at + n] <= onward:
-                value[at] = value[at + n]
+            onward, holding = value[unsigned(at)], value[unsigned(at + n)]
+            if holding <= onward:
+                value[unsigned(at)] = holding
                 continue
-            for lane in range(unsigned(lanes_into[j]), unsigned(lanes_into[j + 1])):
-                start = at - lane_back[lane]
-                if start < first * n:
-                    break
-                value[unsigned(start)] = min(value[unsigned(start)], lane_cost[lane] + onward)
+            for lane in lanes_within(lanes_into, lane_back, j, at - first * n):
+                start = unsigned(at - lane_back[lane])
+                value[start] = min(value[start], lane_cost[lane] + onward)
+
+
+@borrowing
+def lanes_within(lanes_into: Ints, lane_back: Ints, terminal: int, nodes: int) -> range:
+    """The lanes into a terminal that begin at most so many nodes before they end."""
+    first, end = lanes_into[unsigned(terminal)], lanes_into[unsigned(terminal + 1)]
+    while end > first and lane_back[unsigned(end - 1)] > nodes:
+        end -= 1
+    return range(unsigned(first), unsigned(end))
 
 
 @borrowing

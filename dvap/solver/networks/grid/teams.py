@@ -10,6 +10,7 @@ import numpy as np
 from dvap.problem import Floats, Ints
 from dvap.solver.compiled import borrowing, compiled, unsigned
 from dvap.solver.networks.grid.layout import Grid
+from dvap.solver.networks.grid.pricing import lanes_within
 from dvap.solver.vectors import WIDTH, any_below, lesser, plus, read, repeated, write
 
 # A team's pass takes about as long as those of so many fleets, one after another.
@@ -102,9 +103,6 @@ def backward_together(grid: Grid, teams: Teams, team: int, first: int, toll: Flo
             write(value, at, lesser(onward, holding))
             if not any_below(onward, holding):
                 continue
-            for lane in range(unsigned(lanes_into[j]), unsigned(lanes_into[j + 1])):
-                start = at - lane_back[lane]
-                if start < first * n:
-                    break
-                cost = plus(read(lane_cost, lane), onward)
+            for lane in lanes_within(lanes_into, lane_back, j, at - first * n):
+                start, cost = at - lane_back[lane], plus(read(lane_cost, lane), onward)
                 write(value, start, lesser(cost, read(value, start)))
