@@ -1,6 +1,5 @@
 """A plan truck by truck: the legs of each, from when it enters to the end of the horizon."""
 
-from dataclasses import dataclass
 from functools import cache
 from typing import Literal, NamedTuple
 
@@ -25,8 +24,7 @@ class Leg(NamedTuple):
     withdrawn_load: str | None = None  # the id of a load that the problem no longer has
 
 
-@dataclass(frozen=True, slots=True)
-class Itinerary:
+class Itinerary(NamedTuple):
     vehicle: str
     route: Route
     legs: tuple[Leg, ...]

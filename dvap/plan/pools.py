@@ -8,6 +8,7 @@ import numpy as np
 from dvap.plan.reach import Reach, unpaid_fixed_cost
 from dvap.plan.ways import Ways, ways_out
 from dvap.problem import Bools, Ints, Load, Problem, Vehicle
+from dvap.problem.arrays import columns
 
 Start = tuple[int | None, Vehicle]  # a vehicle's position, if it is no hire, and where it is free
 
@@ -29,7 +30,7 @@ class Pools:
 
 def carriers(problem: Problem, loads: Sequence[Load]) -> Bools:
     """[group, load]: the group may both take the load and drive its lane."""
-    origin, destination = np.array([(load.origin, load.destination) for load in loads]).T
+    origin, destination = columns(loads, "origin", "destination")
     lanes = np.array([group.allowed[origin, destination] for group in problem.groups], bool)
     may: Bools = lanes.reshape(len(problem.groups), len(loads)) | (origin == destination)
     groups = np.arange(len(problem.groups))

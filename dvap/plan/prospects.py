@@ -226,7 +226,9 @@ class Waiting:
         number = {key: n for n, key in enumerate(penalties)}
         self._row = np.array([number[id(load.backlog_penalty)] for load in loads])
         self._first = np.array([load.first for load in loads])
-        self._before = np.pad(np.cumsum([*penalties.values()], axis=1), ((0, 0), (1, 0)))
+        table = np.array([*penalties.values()])
+        self._before = np.zeros((len(table), table.shape[1] + 1))
+        table.cumsum(axis=1, out=self._before[:, 1:])
 
     def cost(self, load: Ints | int, departure: Ints | int) -> Floats:
         row = self._row[load]

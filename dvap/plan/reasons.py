@@ -1,6 +1,5 @@
 """Why a load is left. Each sentence is a fact about the instance, or says that it is the plan's."""
 
-from dataclasses import dataclass, replace
 from functools import cached_property
 from math import inf
 from typing import NamedTuple
@@ -21,8 +20,7 @@ __all__ = ["Proof", "Reason", "Reasons", "Unserved"]
 _SETTLED_SHARE = 0.25  # of a load's gain: a proof that leaves no more open speaks for itself
 
 
-@dataclass(frozen=True)
-class Unserved:
+class Unserved(NamedTuple):
     load: Load
     truckloads: int
     reason: Reason
@@ -78,7 +76,7 @@ class Reasons:
         found = rivals(self._problem, plan, [entries[k].load for k in rows])
         for k, sentence in zip(rows, found, strict=True):
             if sentence:
-                entries[k] = replace(entries[k], detail=f"{entries[k].detail} {sentence}")
+                entries[k] = entries[k]._replace(detail=f"{entries[k].detail} {sentence}")
 
     def _prospects(self, loads: list[Load], plan: Plan) -> dict[Load, Prospect]:
         """Of those without an obstacle. The others' obstacles are noted."""

@@ -12,6 +12,7 @@ from dvap.plan.fleet import unloadings
 from dvap.plan.pools import carriers
 from dvap.plan.prospects import Prospect, Waiting
 from dvap.problem import Bools, Floats, Ints, Load, Plan, Problem, money
+from dvap.problem.arrays import columns
 from dvap.problem.road_rules import has_road_rules
 
 _MOVES_OF_A_POOL, _MOVES = 10**7, 10**9  # terminals squared times periods
@@ -72,11 +73,14 @@ class Tables:
     def _starts(self, plan: Plan) -> Ints:
         """Rows of vehicle or -1, group, terminal and period: on entering, and after each move."""
         trucks = self._problem.vehicles
-        rows = [(k, v.group, v.terminal, v.terminal, v.period) for k, v in enumerate(trucks)]
+        cells: list[int] = []
+        for k, truck in enumerate(trucks):
+            cells += k, truck.group, truck.terminal, truck.terminal, truck.period
         for route in plan:
-            who = -1 if route.vehicle is None else route.vehicle, route.group
-            rows += [(*who, move.origin, move.destination, move.period) for move in route.moves]
-        table = np.array(rows, int).reshape(-1, 5)
+            who, group = -1 if route.vehicle is None else route.vehicle, route.group
+            for move in route.moves:
+                cells += who, group, move.origin, move.destination, move.period
+        table = np.fromiter(cells, int, len(cells)).reshape(-1, 5)
         free = table[:, 4] + self._travel[table[:, 2], table[:, 3]]
         return np.column_stack([table[:, [0, 1, 3]], np.minimum(free, self._problem.periods)])
 
@@ -88,9 +92,12 @@ class Tables:
         """
         problem, n, periods = self._problem, len(self._problem.terminals), self._problem.periods
         starts = self._starts(plan)
-        named = starts[np.isin(starts[:, 0], plates)]
-        pool = np.r_[starts[:, 1], len(problem.groups) + np.searchsorted(plates, named[:, 0])]
-        _, group, terminal, period = np.r_[starts, named].T
+        pool = starts[:, 1]
+        if plates:
+            named = starts[np.isin(starts[:, 0], plates)]
+            pool = np.r_[pool, len(problem.groups) + np.searchsorted(plates, named[:, 0])]
+            starts = np.r_[starts, named]
+        _, group, terminal, period = starts.T
         saved = self._home[group, terminal, period]
         cost = np.full((periods + 1, len(group_of), n), np.inf)  # [period, pool, terminal]
         np.minimum.at(cost, (period, pool, terminal), np.where(np.isinf(saved), np.inf, -saved))
@@ -105,15 +112,16 @@ class Tables:
         """Lower `cost`, by [period, pool, terminal], wherever holding or driving empty can."""
         periods, (_, pools, n) = self._problem.periods, cost.shape
         best, lanes = np.full((pools, n), np.inf), self._empty_cost.reshape(-1, n)
-        for t in range(periods):
+        for t, now in enumerate(cost[:periods]):
             # Leaving later at the same cost is never better, so only an improvement drives on.
-            pool, origin = np.divmod(np.flatnonzero(cost[t] < best), n)
-            best = np.minimum(cost[t], best, out=cost[t])
-            if len(pool):
+            better = (now < best).ravel().nonzero()[0]
+            best = np.minimum(now, best, out=now)
+            if len(better):
+                pool, origin = np.divmod(better, n)
                 onward = lanes.take(group_of[pool] * n + origin, axis=0)
-                onward += best[pool, origin][:, None]
+                onward += best.take(better)[:, None]
                 # Nor is arriving later where a truck can already be for no more.
-                gains = np.flatnonzero(onward < best.take(pool, axis=0))
+                gains = (onward < best.take(pool, axis=0)).ravel().nonzero()[0]
                 row, there = np.divmod(gains, n)
                 arrival = np.minimum(t + self._travel.take(origin[row] * n + there), periods)
                 # `minimum.at` is many times quicker on one axis than on three.
@@ -139,13 +147,12 @@ class Tables:
         free_dock: Bools,
     ) -> Iterator[Prospect]:
         problem, periods = self._problem, self._problem.periods
-        rows = [(it.origin, it.destination, it.first, it.last, it.vehicle or 0) for it in loads]
-        origin, destination, first, last, plate = np.array(rows).T
-        anyone = np.array([load.vehicle is None for load in loads])
+        origin, destination, first, last = columns(loads, "origin", "destination", "first", "last")
+        plate = np.array([-1 if load.vehicle is None else load.vehicle for load in loads])
 
         # These are [pool, load].
         own = np.array([-1] * len(problem.groups) + plates)[:, None]
-        may = carriers(problem, loads)[group_of] & (own == np.where(anyone, -1, plate))
+        may = carriers(problem, loads)[group_of] & (own == plate)
         worth = money.earnings_table(problem, loads) + [load.unserved_penalty for load in loads]
         value = np.where(may, worth[group_of], -np.inf)
         first_there = np.isinf(approach).sum(axis=2)[:, origin]

@@ -5,11 +5,11 @@ asks here, so the solver must not.
 """
 
 from collections.abc import Sequence
-from math import fsum
+from math import fsum, nan
 
 import numpy as np
 
-from dvap.problem.arrays import Floats
+from dvap.problem.arrays import Floats, columns
 from dvap.problem.instance import Group, Load, Problem
 from dvap.problem.routes import Move, Route
 
@@ -29,10 +29,10 @@ def earnings(group: Group, load: Load, move: Move) -> float:
 
 def earnings_table(problem: Problem, loads: Sequence[Load]) -> Floats:
     """[group, load]: the `earnings` of each load on its own lane."""
-    ends = np.array([(it.origin, it.destination) for it in loads], int).reshape(-1, 2)
-    lanes = ends[:, 0], ends[:, 1]
-    own = np.array([(it.profit, it.price, it.probability) for it in loads], float).reshape(-1, 3)
-    profit, price, probability = own.T  # NaN: not given
+    lanes = columns(loads, "origin", "destination")
+    profit = np.array([nan if it.profit is None else it.profit for it in loads], float)
+    price = np.array([nan if it.price is None else it.price for it in loads], float)
+    probability = np.array([it.probability for it in loads], float)
     table = np.empty((len(problem.groups), len(loads)))
     unpriced, by_lane, unsure = np.isnan(price), np.isnan(profit), (probability < 1).any()
     any_priced = not unpriced.all()

@@ -73,18 +73,16 @@ def ways_home(problem: Problem, route: Route, origin: int) -> list[Moves]:
 def _straight(problem: Problem, group: Group, run: Moves) -> Iterator[Move]:
     """A row of empty moves, without its loops and its needless stops."""
     while run:
-        for count in range(len(run), 0, -1):
-            direct = (
-                run[:1]
-                if count == 1
-                else direct_way(group, run[0].origin, run[count - 1].destination)
-            )
+        for count in range(len(run), 1, -1):
+            direct = direct_way(group, run[0].origin, run[count - 1].destination)
             if direct is not None:
                 cost, periods = empty_effort(problem, group, direct)
                 detour_cost, detour_periods = empty_effort(problem, group, run[:count])
                 if is_free(cost - detour_cost) and periods <= detour_periods:
                     break
-        yield from direct or ()
+        else:
+            direct, count = run[:1], 1
+        yield from direct
         run = run[count:]
 
 

@@ -3,8 +3,8 @@
 from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
 from operator import attrgetter
-from typing import NamedTuple
 
 from dvap.plan.fleet import may_end
 from dvap.plan.ties.board import Board, is_free
@@ -15,7 +15,8 @@ _MOST_RIVALS = 16  # of each kind, that are asked to take one load
 _FREE = attrgetter("free")
 
 
-class _Gap(NamedTuple):
+@dataclass(slots=True, eq=False)
+class _Gap:
     """A truck's way without a load, by any empty moves, to its next load or the end."""
 
     truck: int
@@ -56,9 +57,10 @@ def hand_over(board: Board) -> None:
         for gap in gaps:
             if gap.next_load is None or board.out_of_time():
                 continue
+            costless = is_free(gap.cost)
             for other in standing.at(gap.next_load.origin, gap.next_load.period):
                 swap = _may_swap(board.problem, gap, other)
-                if other.truck == gap.truck or not (swap or is_free(gap.cost)):
+                if other.truck == gap.truck or not (swap or costless):
                     continue
                 pair = {gap.truck, other.truck}
                 if pair & fresh and not pair & changed and _exchange(board, gap, other, swap):
