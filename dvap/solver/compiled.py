@@ -27,6 +27,7 @@ def compiled(function: Callable[P, R]) -> Callable[P, R]:
     function.__qualname__ += f"_{_version(function.__module__):08x}"
     kernel: Any = numba.njit(function, error_model="numpy", nogil=True)
     kernel._cache = MachineCode(function)
+    kernel._compilation_chain_init_hook = lambda: None  # it searches all packages for extensions
     return cast(Callable[P, R], kernel)
 
 
