@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, BinaryIO, TypeVar
 import click
 
 from dvap.cli.outputs import TARGET, keep_apart, write
+from dvap.sheets.kinds import is_sheet
 from dvap.sheets.options import FLAGS, BadOption, Options, flag
 
 if TYPE_CHECKING:
@@ -42,7 +43,6 @@ def named(file: BinaryIO) -> tuple[str, bytes]:
 def instance_in(file: tuple[str, bytes], options: Options) -> Any:
     """The document in a JSON file, or the instance that a sheet gives."""
     from dvap.documents import decode
-    from dvap.sheets.grids import is_sheet
 
     if is_sheet(*file):
         return _imported([file], options, aside=True)

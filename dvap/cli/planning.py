@@ -107,7 +107,7 @@ def score(instance: BinaryIO, legs: BinaryIO, output: str | None, **flags: Any) 
     from dvap.documents import decode
     from dvap.documents.faults import within
     from dvap.questions import score as scoring
-    from dvap.sheets.grids import is_sheet
+    from dvap.sheets.kinds import is_sheet
     from dvap.sheets.legs import score_sheet
 
     for file in (instance, legs):

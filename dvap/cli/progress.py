@@ -4,7 +4,7 @@ import signal
 import sys
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -14,22 +14,41 @@ if TYPE_CHECKING:
 @contextmanager
 def watching(limit: float) -> Iterator[Callable[["BestSoFar"], bool]]:
     """A `go_on` for the solver that shows progress on a terminal, and says no after a signal."""
+    signals: list[int] = []
+    handlers = {
+        number: signal.signal(number, lambda heard, _: signals.append(heard))
+        for number in (signal.SIGINT, signal.SIGTERM)
+    }
+    try:
+        with _status_line(limit) if sys.stderr.isatty() else nullcontext() as show:
+
+            def go_on(best: "BestSoFar") -> bool:
+                if show:
+                    show(best)
+                return not signals
+
+            yield go_on
+    finally:
+        for number, handler in handlers.items():
+            signal.signal(number, handler)
+
+
+@contextmanager
+def _status_line(limit: float) -> Iterator[Callable[["BestSoFar"], None]]:
     from rich.console import Console
     from rich.status import Status
 
     from dvap.report.wording import amount, gap
 
     started = time.monotonic()
-    signals: list[int] = []
-    console = Console(stderr=True, highlight=False, force_terminal=sys.stderr.isatty())
-    status = Status("Starting", console=console)
+    status = Status("Starting", console=Console(stderr=True, highlight=False, force_terminal=True))
 
-    def go_on(best: "BestSoFar") -> bool:
+    def show(best: "BestSoFar") -> None:
         nonlocal started
         if best.loading:
             started = time.monotonic()
             status.update("Loading the solver. The first time, it compiles for about a minute")
-            return not signals
+            return
         known = best.progress or {}
         figures = "no plan yet"
         if known.get("objective") is not None:
@@ -42,15 +61,6 @@ def watching(limit: float) -> Iterator[Callable[["BestSoFar"], bool]]:
             figures += f", gap [bold]{gap(known['gap'])}[/]"
         seconds = time.monotonic() - started
         status.update(f"{seconds:.0f} of {limit:g} s: {figures} [dim](Ctrl-C stops)[/]")
-        return not signals
 
-    handlers = {
-        number: signal.signal(number, lambda heard, _: signals.append(heard))
-        for number in (signal.SIGINT, signal.SIGTERM)
-    }
-    try:
-        with status:
-            yield go_on
-    finally:
-        for number, handler in handlers.items():
-            signal.signal(number, handler)
+    with status:
+        yield show

@@ -3,7 +3,7 @@
 import json
 import sys
 from collections.abc import Callable
-from typing import Any, BinaryIO
+from typing import TYPE_CHECKING, Any, BinaryIO
 
 import click
 
@@ -12,6 +12,10 @@ from dvap.cli.importing import instance_in, named, options_from, sheet_flags
 from dvap.cli.outputs import TARGET, keep_apart, write
 from dvap.cli.progress import watching
 from dvap.process.launching import ForkServer
+from dvap.questions.collector import collecting_seldom
+
+if TYPE_CHECKING:
+    from dvap.problem import Json, Problem
 
 
 @click.command()
@@ -44,35 +48,54 @@ def solve(
     """
     targets = [name for name in (output, report, xlsx, csv) if name]
     keep_apart(getattr(file, "name", "-"), targets)
-    with ForkServer(on_demand=True) as server:  # it warms up while the instance is read
+    # The server warms up while the instance is read.
+    with collecting_seldom(), ForkServer(on_demand=True, copy=True) as server:
         from dvap.documents import read_problem
         from dvap.process.supervisor import Supervisor
-        from dvap.report import render_csv, render_report, summary
-        from dvap.sheets.workbook import render_workbook
+        from dvap.report import summary
+
+        renderers = _renderers(output, report, xlsx, csv)
 
         document = instance_in(named(file), options_from(flags))
         document = overridden(document, model, time_limit_s=time_limit, gap=gap)
         problem = read_problem(document)
         with Supervisor(server=server) as solver, watching(problem.options.time_limit_s) as go_on:
-            ending = solver.run(json.dumps(document).encode(), problem.options, go_on)
+            ending = solver.run(
+                json.dumps(document).encode(), problem.options, go_on, problem=problem
+            )
 
     result = ending.result
     if result is None:
         raise click.ClickException(ending.error or "stopped before there was a plan")
-    renderings: list[tuple[str | None, Callable[[], bytes]]] = [
-        (output, lambda: (json.dumps(result, ensure_ascii=False) + "\n").encode()),
-        (report, lambda: render_report(problem, result).encode()),
-        (xlsx, lambda: render_workbook(problem, result)),
-        (csv, lambda: render_csv(result)),
-    ]
     # The files come first, so that a closed pipe on standard output cannot cost the plan.
-    for name, render in sorted(renderings, key=lambda rendering: rendering[0] == "-"):
-        if name:
-            write(name, render())
+    for name in sorted(renderers, key=lambda name: name == "-"):
+        write(name, renderers[name](problem, result))
     click.echo(summary(result), err="-" in targets)
     if ending.error:
         click.echo(f"\nThis is the best plan from before a failure: {ending.error}", err=True)
     sys.exit(0 if result["status"] in ("optimal", "feasible") else 3)
+
+
+def _renderers(
+    output: str | None, report: str | None, xlsx: str | None, csv: str | None
+) -> dict[str, Callable[["Problem", "Json"], bytes]]:
+    """By the name of their file. Only those that are asked for are imported."""
+    found: dict[str, Callable[[Problem, Json], bytes]] = {}
+    if output:
+        found[output] = lambda _, result: (json.dumps(result, ensure_ascii=False) + "\n").encode()
+    if report:
+        from dvap.report import render_report
+
+        found[report] = lambda problem, result: render_report(problem, result).encode()
+    if xlsx:
+        from dvap.sheets.workbook import render_workbook
+
+        found[xlsx] = render_workbook
+    if csv:
+        from dvap.report import render_csv
+
+        found[csv] = lambda _, result: render_csv(result)
+    return found
 
 
 def overridden(document: Any, model: str | None, **options: float | None) -> Any:

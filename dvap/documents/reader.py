@@ -13,13 +13,11 @@ from dvap.documents.consistency import Consistency, Path
 from dvap.documents.faults import flatten, pointer, refuse
 from dvap.documents.fingerprints import Fingerprints
 from dvap.documents.groups import GroupReader
-from dvap.documents.history import History
 from dvap.documents.lane_tables import LaneTables
 from dvap.documents.limits import MAX_TRAVEL_PERIODS, limit
 from dvap.documents.notices import notices
 from dvap.documents.places import Places
 from dvap.documents.references import settle_references
-from dvap.documents.route_reader import read_earlier
 from dvap.documents.schemas.instance import InstanceSchema
 from dvap.documents.size import Size
 from dvap.documents.times import duration, period_length, settle_times
@@ -57,9 +55,15 @@ def read_problem(document: Any, *, forecast: bool = True) -> Problem:
     problem = reader.problem()
     problem = replace(problem, warnings=notices(data, problem))
     if forecast and "history" in data:
+        from dvap.documents.history import History
+
         problem = History(data, problem).forecast(reader.unlisted_load)
     problem = with_safe_windows(problem)
-    return read_earlier(problem, data["earlier_plan"]) if "earlier_plan" in data else problem
+    if "earlier_plan" in data:
+        from dvap.documents.route_reader import read_earlier
+
+        problem = read_earlier(problem, data["earlier_plan"])
+    return problem
 
 
 def _between_fields(data: Json, document: Json) -> Iterator[Fault]:

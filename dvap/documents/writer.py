@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import asdict
 from functools import cache
+from typing import TYPE_CHECKING
 
 from dvap.documents.outlook import looks_ahead, probability_of, write_forecast
 from dvap.documents.values import write_values
@@ -16,8 +17,10 @@ from dvap.plan.legs import Itinerary, Leg, purposes
 from dvap.plan.reasons import Unserved
 from dvap.plan.result import Result
 from dvap.plan.rules import Breach
-from dvap.plan.score import Score
 from dvap.problem import Clock, Json, Load, Notice, Problem, Route, Vehicle
+
+if TYPE_CHECKING:
+    from dvap.plan.score import Score
 
 
 def write_result(result: Result) -> Json:
@@ -55,7 +58,7 @@ def write_result(result: Result) -> Json:
     return document | {"stats": write_stats(result.seconds)}
 
 
-def write_score(score: Score, pointer_of: Callable[[Breach], str | None]) -> Json:
+def write_score(score: "Score", pointer_of: Callable[[Breach], str | None]) -> Json:
     """The document that `ScoreSchema` describes."""
     problem = score.problem
     return _model(problem) | {

@@ -29,7 +29,8 @@ def earnings(group: Group, load: Load, move: Move) -> float:
 
 def earnings_table(problem: Problem, loads: Sequence[Load]) -> Floats:
     """[group, load]: the `earnings` of each load on its own lane."""
-    lanes = columns(loads, "origin", "destination")
+    origin, destination = columns(loads, "origin", "destination")
+    lanes = origin, destination
     profit = np.array([nan if it.profit is None else it.profit for it in loads], float)
     price = np.array([nan if it.price is None else it.price for it in loads], float)
     probability = np.array([it.probability for it in loads], float)

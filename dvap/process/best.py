@@ -7,7 +7,6 @@ import json
 from math import inf
 
 from dvap.plan.figures import as_cost
-from dvap.plan.result import build_result
 from dvap.plan.verdict import judge_again, without_plan
 from dvap.problem import Json
 
@@ -54,9 +53,10 @@ class BestSoFar:
 
     def stop_at_deadline(self, instance: bytes, seconds: float) -> None:
         """The solver was stopped at its deadline. Make sure that there is a result to say so."""
-        # Imported late, so that the solver can start to warm up before the schemas are loaded.
+        # Imported late, since few solves need them.
         from dvap.documents import read_problem
         from dvap.documents.writer import write_result, write_stats
+        from dvap.plan.result import build_result
 
         if self.result is None:
             verdict = without_plan((self.progress or {}).get("bound"))

@@ -3,13 +3,14 @@
 Its standard input is a socket. It sends a byte when it is warm. Then, for each solve, it gets that
 solve's own socket and answers with the copy's process id, and later gets a byte and answers with
 the copy's exit code. The copy reads a `Brief` as a JSON line, then the instance, and writes JSON
-lines. Started on demand, it leaves the compiled code for each copy to load.
+lines. Started on demand, it leaves the compiled code and the schemas for each copy to load.
 """
 
 import gc
 import json
 import math
 import os
+import pickle
 import signal
 import socket
 import sys
@@ -18,17 +19,22 @@ import time
 import traceback
 from contextlib import suppress
 from dataclasses import replace
+from importlib import import_module
+from typing import TYPE_CHECKING
 
-from dvap.documents import read_problem
+from dvap import documents
 from dvap.errors import DvapError
 from dvap.problem import Json, Problem
 from dvap.process.best import PROGRESS_FIGURES, progress_of
 from dvap.process.launching import ON_DEMAND
-from dvap.process.supervisor import NUMBER, Brief
-from dvap.questions.resume import Resumption
+from dvap.process.wire import NUMBER, Brief
 from dvap.questions.solve import Progress, solve_problem
 from dvap.solver import warm_up
 
+if TYPE_CHECKING:
+    from dvap.questions.resume import Resumption
+
+_READERS = "dvap.documents.reader", "dvap.documents.history", "dvap.questions.resume"
 _PAUSE_S = 0.2
 _SHARE = 0.1  # of the solver's time, at most, goes to results that a better plan will replace
 
@@ -84,6 +90,14 @@ def _capped(problem: Problem, max_threads: int | None) -> Problem:
     return replace(problem, options=replace(problem.options, threads=max_threads))
 
 
+def _resumption(brief: Brief) -> "Resumption | None":
+    if not brief.itineraries:
+        return None
+    from dvap.questions.resume import Resumption
+
+    return Resumption(brief.itineraries, brief.spent_s)
+
+
 def _serve(line: socket.socket, on_demand: bool) -> None:
     with line.makefile("rb") as stream:
         brief = Brief(**json.loads(stream.readline()))
@@ -92,15 +106,16 @@ def _serve(line: socket.socket, on_demand: bool) -> None:
     reporter = _Reporter(line)
     threading.Thread(target=_die_with_parent, args=[line], daemon=True).start()
     try:
-        problem = _capped(read_problem(json.loads(text)), brief.max_threads)
         if on_demand:
             reporter.send({"loading": True})
+        problem = pickle.loads(text) if brief.pickled else documents.read_problem(json.loads(text))
+        problem = _capped(problem, brief.max_threads)
+        if on_demand:
             warm_up(problem)
             reporter.send({"loading": False})
             deadline = time.monotonic() + brief.left_s
         threading.Thread(target=reporter.run, args=[deadline], daemon=True).start()
-        resumed = Resumption(brief.itineraries, brief.spent_s) if brief.itineraries else None
-        result = solve_problem(problem, reporter.note, resumed)
+        result = solve_problem(problem, reporter.note, _resumption(brief))
         reporter.send({"progress": progress_of(result), "result": result, "done": True})
     except MemoryError:
         reporter.send({"stop_reason": "memory_limit", "error": "the solver ran out of memory"})
@@ -113,11 +128,17 @@ def _serve(line: socket.socket, on_demand: bool) -> None:
 
 
 def main() -> None:
+    serve(on_demand=ON_DEMAND in sys.argv)
+
+
+def serve(on_demand: bool) -> None:
     control = socket.socket(fileno=os.dup(0))
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     gc.freeze()  # or the collector would copy every page in every fork
     gc.enable()
-    if not (on_demand := ON_DEMAND in sys.argv):
+    if not on_demand:
+        for module in _READERS:
+            import_module(module)
         warm_up()
         gc.freeze()
     with suppress(OSError):

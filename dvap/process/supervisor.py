@@ -6,40 +6,28 @@ A warm process (`forkserver`) loads the libraries once and forks a fresh copy fo
 
 import json
 import math
+import os
 import signal
 import socket
-import struct
 import time
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import NamedTuple, Self
-
-import psutil
+from typing import Self
 
 from dvap.errors import SolverError
 from dvap.plan.verdict import StopReason, stop_reason
-from dvap.problem import Json, Options
+from dvap.problem import Json, Options, Problem
 from dvap.process.best import BestSoFar
 from dvap.process.launching import ForkServer
+from dvap.process.wire import NUMBER, Brief, pickled
 
-NUMBER = struct.Struct("q")  # a process id or an exit code, on the wire
 _TICK_S = 0.1
 _PATIENCE_S = 5  # for a live process to do something that takes it no time
 # A job may run over its limit by the larger of these two, and the end of that is for storing it.
 _OVERRUN_S, _OVERRUN_SHARE = 2, 0.1
 _STORING_S = 1
 _LEAST_LEFT_S = 1  # for an attempt that goes on from another, to read that plan and give a result
-
-
-class Brief(NamedTuple):
-    """What a solving process is told before its instance."""
-
-    size: int  # of the instance, in bytes
-    left_s: float
-    spent_s: float  # by earlier attempts
-    itineraries: list[Json]  # of their best plan
-    max_threads: int | None
 
 
 @dataclass(frozen=True)
@@ -95,39 +83,47 @@ class Supervisor:
         go_on: Callable[[BestSoFar], bool],
         earlier: Json | None = None,
         spent_s: float = 0.0,
+        problem: Problem | None = None,
     ) -> Ending:
         """Solve `instance`, a JSON text whose options are `options`.
 
         `go_on` is shown the best so far about ten times a second, and cancels by returning false.
         `earlier` is the result of other attempts, which took `spent_s`. This one goes on from its
         plan with the time that is left, and keeps it unless it does as well.
+        `problem` is the instance as it was read, which can spare the solver reading it again.
         """
         best = BestSoFar(options.gap, earlier)
         best.note_time(spent_s)
-        brief = self._brief(instance, options.time_limit_s, earlier, spent_s)
+        read = problem and pickled(problem)
+        body = read or instance
+        brief = self._brief(body, options.time_limit_s, earlier, spent_s, bool(read))
         if not self.ready(lambda: go_on(best)):
             return _ending(best, "cancelled")
         ours, theirs = socket.socketpair()
         ending = None
-        with ours, suppress(OSError, psutil.Error):
+        with ours, suppress(OSError):
             self._server.control.settimeout(_PATIENCE_S)
             with theirs:
                 socket.send_fds(self._server.control, [b"f"], [theirs.fileno()])
-            process = psutil.Process(self._number())
-            ending = self._watch(ours, process, instance, brief, best, go_on)
+            pid = self._number()
+            ours.settimeout(_PATIENCE_S)
+            ours.sendall(f"{json.dumps(brief._asdict())}\n".encode() + body)
+            ending = self._watch(ours, pid, instance, brief, best, go_on)
         code = self._reap()
         return ending or _ending(best, "solver_error", _death(code), crashed=True)
 
-    def _brief(self, instance: bytes, limit: float, earlier: Json | None, spent_s: float) -> Brief:
+    def _brief(
+        self, body: bytes, limit: float, earlier: Json | None, spent_s: float, read: bool
+    ) -> Brief:
         """With no plan to go on from, the time that was spent is of no use, and does not count."""
         itineraries = earlier["itineraries"] if earlier else []
         spent_s = max(min(spent_s, limit - _LEAST_LEFT_S), 0) if itineraries else 0
-        return Brief(len(instance), limit - spent_s, spent_s, itineraries, self._max_threads)
+        return Brief(len(body), limit - spent_s, spent_s, itineraries, self._max_threads, read)
 
     def _watch(
         self,
         line: socket.socket,
-        process: psutil.Process,
+        pid: int,
         instance: bytes,
         brief: Brief,
         best: BestSoFar,
@@ -137,8 +133,6 @@ class Supervisor:
         started = time.monotonic()
         overrun = max(_OVERRUN_S, _OVERRUN_SHARE * (brief.spent_s + brief.left_s))
         allowed = brief.left_s + overrun - _STORING_S
-        line.settimeout(_PATIENCE_S)
-        line.sendall(f"{json.dumps(brief._asdict())}\n".encode() + instance)
         for message in _messages(line):
             if "error" in message:
                 return _ending(best, message["stop_reason"], message["error"])
@@ -154,14 +148,14 @@ class Supervisor:
             best.note_time(seconds := brief.spent_s + time.monotonic() - started)
             if not go_on(best):
                 return _ending(best, "cancelled")
-            if self._memory_mb and _megabytes(process) > self._memory_mb:
+            if self._memory_mb and _megabytes(pid) > self._memory_mb:
                 cause = (
                     f"the solver needed more than {self._memory_mb:g} MB (DVAP_SOLVER_MEMORY_MB)"
                 )
                 return _ending(best, "memory_limit", cause)
             if not message and time.monotonic() > started + allowed:
-                with suppress(psutil.NoSuchProcess):
-                    process.kill()
+                with suppress(ProcessLookupError):
+                    os.kill(pid, signal.SIGKILL)  # the id is its own until it is reaped
                 best.stop_at_deadline(instance, seconds)
                 return _ending(best)
         return None
@@ -186,10 +180,12 @@ class Supervisor:
         self._server, self._warm = ForkServer(on_demand=self._server.on_demand), False
 
 
-def _megabytes(process: psutil.Process) -> float:
+def _megabytes(pid: int) -> float:
     """Of all its threads. It may have exited with its result still unread, which is no crash."""
+    import psutil  # only a memory cap needs it
+
     try:
-        return process.memory_info().rss / 2**20
+        return psutil.Process(pid).memory_info().rss / 2**20
     except (psutil.NoSuchProcess, psutil.AccessDenied):  # macOS, where Linux answers 0
         return 0
 

@@ -1,11 +1,15 @@
-"""From an instance to its result."""
+"""From an instance to its result.
+
+What reads documents is imported on use, since `solve_problem` needs none of it.
+"""
 
 import math
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING
 
-from dvap.documents import read_problem
+from dvap import documents
 from dvap.documents.writer import write_result
 from dvap.plan.check import Checked, check
 from dvap.plan.fitting import Fitter
@@ -19,11 +23,11 @@ from dvap.plan.ties import break_ties
 from dvap.plan.verdict import Verdict, judge, stop_reason
 from dvap.problem import Earlier, Json, Plan, Problem
 from dvap.questions.collector import collecting_seldom
-from dvap.questions.replan import replan_instance
-from dvap.questions.resume import Resumption
-from dvap.questions.scenarios import comparison_table, scenario_instances
 from dvap.solver import optimise, warm_up
 from dvap.solver.outcome import Outcome
+
+if TYPE_CHECKING:
+    from dvap.questions.resume import Resumption
 
 # What the ties, the check and the result take. More shortens the search; less risks the time limit.
 _REPORT_S = 0.01
@@ -57,13 +61,13 @@ def solve(instance: Json, on_progress: Callable[[Progress], None] | None = None)
 
     Raises `InvalidInstance`, `SolverUnavailable` or `SolverError`.
     """
-    return solve_problem(read_problem(instance), on_progress)
+    return solve_problem(documents.read_problem(instance), on_progress)
 
 
 def solve_problem(
     problem: Problem,
     on_progress: Callable[[Progress], None] | None,
-    resumed: Resumption | None = None,
+    resumed: "Resumption | None" = None,
 ) -> Json:
     """As `solve`, for an instance that has been read. Time that `resumed` has spent counts."""
     with collecting_seldom():
@@ -73,12 +77,16 @@ def solve_problem(
 
 def compare(instance: Json, scenarios: list[Json]) -> Json:
     """Solve an instance under each of the named changes in turn, and return the table."""
+    from dvap.questions.scenarios import comparison_table, scenario_instances
+
     instances = scenario_instances({"instance": instance, "scenarios": scenarios})
     return comparison_table((name, solve(changed)) for name, changed in instances)
 
 
 def replan(instance: Json, result: Json, changes: Json) -> tuple[Json, Json]:
     """Plan again from a period on. Return the new instance and its result, for the next re-plan."""
+    from dvap.questions.replan import replan_instance
+
     revised = replan_instance(instance, result, changes)
     return revised, solve(revised)
 
@@ -90,7 +98,7 @@ class _Run:
         self,
         problem: Problem,
         on_progress: Callable[[Progress], None] | None,
-        resumed: Resumption | None,
+        resumed: "Resumption | None",
     ) -> None:
         self._started = time.monotonic() - (resumed.seconds if resumed else 0)
         self._resumed = resumed

@@ -14,11 +14,10 @@ from pathlib import PurePath
 from dvap.documents.faults import shown
 from dvap.documents.limits import excess, limit, setting
 from dvap.sheets import delimited, unpacking
+from dvap.sheets.kinds import WORKBOOK_MARKS
 from dvap.sheets.reading import Reading
 from dvap.sheets.words import Cell, tidy
 
-_WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
-_SUFFIXES = {".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".csv", ".tsv", ".tab"}
 _TRIM = "delete the rows and columns beyond the data, or save the sheet as CSV"
 
 File = tuple[str, bytes]  # its name and its content
@@ -32,11 +31,6 @@ class Grid:
     lines: list[Line]  # without the empty ones
     delimited: bool = False
     hidden: bool = False
-
-
-def is_sheet(name: str, body: bytes) -> bool:
-    """For the commands that also take JSON."""
-    return body.startswith(_WORKBOOK_MARKS) or PurePath(name).suffix.lower() in _SUFFIXES
 
 
 def read_books(files: Iterable[File], encoding: str | None, reading: Reading) -> list[list[Grid]]:
@@ -53,7 +47,7 @@ def read_books(files: Iterable[File], encoding: str | None, reading: Reading) ->
 def _grids(name: str, body: bytes, encoding: str | None, reading: Reading) -> list[Grid]:
     try:
         _require_within("body_bytes", len(body), "bytes")
-        if body.startswith(_WORKBOOK_MARKS):
+        if body.startswith(WORKBOOK_MARKS):
             return list(_of_workbook(name, body))
         text, guess = delimited.decode(body, encoding)
         if guess:

@@ -11,7 +11,8 @@ from dvap.jobs.settings import Settings
 from dvap.problem import Options
 from dvap.process import forkserver, launching
 from dvap.process.best import BestSoFar, progress_of
-from dvap.process.supervisor import Brief, Supervisor
+from dvap.process.supervisor import Supervisor
+from dvap.process.wire import Brief
 from harness.cluster import until
 from tests.support.service import freeze, gone, hard, murty
 
