@@ -108,11 +108,11 @@ def left_over(
     problem: Problem, routes: Iterable[Route], *, expected: bool = False
 ) -> dict[Load, int]:
     """The booked loads, or the `expected` too, that are not carried in full, and what is left."""
-    served = carried(routes)
+    served, every = carried(routes), expected or not problem.expects
     return {
-        load: load.count - served[k]
+        load: left
         for k, load in enumerate(problem.loads)
-        if served[k] < load.count and (expected or not load.expected)
+        if (left := load.count - served.get(k, 0)) > 0 and (every or not load.expected)
     }
 
 

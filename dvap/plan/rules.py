@@ -156,13 +156,14 @@ def _of_replan(problem: Problem, earlier: Earlier, fleet: Fleet) -> Iterator[Bre
 
 
 def _of_loads(problem: Problem, fleet: Fleet, final: bool) -> Iterator[Breach]:
-    served = carried(fleet.values())
+    counts = carried(fleet.values())
     for k, load in enumerate(problem.loads):
-        if served[k] > load.count:
-            detail = f"load {load.id} is carried {served[k]} times, but its count is {load.count}"
+        served = counts.get(k, 0)
+        if served > load.count:
+            detail = f"load {load.id} is carried {served} times, but its count is {load.count}"
             yield Breach("carried_too_often", detail, load=k)
-        elif final and load.required and served[k] < load.count:
-            detail = f"load {load.id} is required, but the plan carries {served[k]} of {load.count}"
+        elif final and load.required and served < load.count:
+            detail = f"load {load.id} is required, but the plan carries {served} of {load.count}"
             yield Breach("required_unserved", detail, load=k)
 
 

@@ -165,7 +165,8 @@ class Tables:
         home = self._home[:, destination[which], arrival][group_of]
         driving = approach[:, origin[which], t] + home
         gains = (value[:, which] - driving).max(axis=0, initial=-np.inf)
-        gains -= Waiting(loads).cost(which, t)
+        if (last > first).any():
+            gains -= Waiting(loads).cost(which, t)
         gain, with_dock = np.full((2, len(loads)), -np.inf)
         np.maximum.at(gain, which, gains)
         docked = free_dock[destination[which], arrival]
