@@ -12,8 +12,8 @@ from dvap.solver.outcome import Outcome
 from dvap.solver.search.aims import Search
 from dvap.solver.search.candidate import exact
 from dvap.solver.search.engine import choose
-from dvap.solver.search.keeping import still_fitting
 from dvap.solver.search.paths import Paths
+from dvap.solver.search.rounding import still_fitting
 
 _SPARED = 0.1  # of the time, for each of: staying close to an earlier plan, marginal values
 # What a re-plan has settled counts as huge beyond so many times the rest, and this much.

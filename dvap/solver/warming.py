@@ -6,6 +6,7 @@ import numpy as np
 
 from dvap.problem import MODELS, Group, Load, Problem, Terminal, Vehicle
 from dvap.solver.networks.choice import on_grid, translate
+from dvap.solver.search.annealing import annealing
 from dvap.solver.search.engine import choose
 from dvap.solver.search.relaxation import Relaxation
 from dvap.solver.search.rounding import dive, greedy
@@ -42,5 +43,7 @@ def _exercise(road: bool) -> None:
     relaxation.step()
     dive(relaxation, np.inf)
     net.near(relaxation.price, relaxation.supply, 1.0, 1)
+    if not road:
+        annealing(relaxation, np.inf, np.inf)
     translation.values(relaxation.price)
     choose("cbc")

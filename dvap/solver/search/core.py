@@ -30,6 +30,7 @@ class Core(NamedTuple):
     paths: Paths
     reach: float  # the program holds every plan less than this above the bound
     nodes: int  # to spend on it
+    proving: bool = True  # or else it is only for a better plan
 
 
 def core(
@@ -53,7 +54,13 @@ def core(
     if small:
         return None
     reach = arc_reach if arc_reach >= useful else _reach_of(near, _ARCS)
-    return Core(near.graph(reach, root.pool, best), none, reach, _NODES_TO_IMPROVE * effort)
+    return Core(
+        near.graph(reach, root.pool, best),
+        none,
+        reach,
+        _NODES_TO_IMPROVE * effort,
+        arc_reach >= useful,
+    )
 
 
 def _reach_of(near: Near, arcs: int) -> float:

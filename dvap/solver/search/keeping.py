@@ -8,19 +8,10 @@ from dvap.solver.search.candidate import exact, rated
 from dvap.solver.search.model import CoreModel
 from dvap.solver.search.network import Graph, Near
 from dvap.solver.search.optimiser import Optimiser
-from dvap.solver.search.paths import Paths, joined, usage, with_flow
-from dvap.solver.search.relaxation import Relaxation
-from dvap.solver.search.rounding import greedy, take
+from dvap.solver.search.paths import Paths, usage, with_flow
 
 _UNCHANGED_TRUCK = 100  # what it counts for, against 1 for a load that leaves as before
 _ARCS, _NODES = 3000, 500  # more of either may keep more trucks, and delays the answer
-
-
-def still_fitting(root: Relaxation, earlier: Paths, deadline: float) -> Paths:
-    """The earlier paths that still fit together, and greedy ones for the other trucks."""
-    order, limit, supply = np.arange(len(earlier.flow)), root.limit.copy(), root.supply.copy()
-    kept = with_flow(earlier, take(earlier, earlier.flow, order, np.inf, limit, supply))
-    return joined(kept, greedy(root.without(kept), deadline))
 
 
 def still_good(search: Optimiser, earlier: Paths) -> bool:

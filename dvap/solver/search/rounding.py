@@ -35,6 +35,13 @@ def greedy(rest: Relaxation, deadline: float) -> Paths:
     return rest.net.one_by_one(rest.floor, rest.limit, rest.supply, deadline)
 
 
+def still_fitting(root: Relaxation, earlier: Paths, deadline: float) -> Paths:
+    """The earlier paths that still fit together, and greedy ones for the other trucks."""
+    order, limit, supply = np.arange(len(earlier.flow)), root.limit.copy(), root.supply.copy()
+    kept = with_flow(earlier, take(earlier, earlier.flow, order, np.inf, limit, supply))
+    return joined(kept, greedy(root.without(kept), deadline))
+
+
 def polarised(
     rest: Relaxation, rounds: int, rng: np.random.Generator, deadline: float
 ) -> Relaxation:
