@@ -43,7 +43,7 @@ def _exercise(road: bool) -> None:
     relaxation.step()
     dive(relaxation, np.inf)
     net.near(relaxation.price, relaxation.supply, 1.0, 1)
-    if not road:
-        annealing(relaxation, np.inf, np.inf)
     translation.values(relaxation.price)
+    relaxation.supply = relaxation.supply.clip(max=1)  # trucks that are alike never decide
+    annealing(relaxation, 1e3, np.inf)
     choose("cbc")

@@ -40,9 +40,9 @@ _LEAST_UNUSED = 1e-8  # the weight of a unit that must not be left
 
 
 def suits(net: Network) -> bool:
-    """Whether the trucks are all at hand, and planned by plate."""
-    trucks = net.sources.trucks.sum()
-    return 0 < trucks <= _TRUCKS_OF_A_FLEET * net.fleets and not len(net.sources.opening_row)
+    """Whether the trucks are all at hand, and planned by plate, and their paths quick to list."""
+    by_plate = 0 < net.sources.trucks.sum() <= _TRUCKS_OF_A_FLEET * net.fleets
+    return by_plate and not len(net.sources.opening_row) and not net.slow
 
 
 def annealing(root: Relaxation, reach: float, deadline: float) -> "Annealing | None":
