@@ -6,7 +6,7 @@ The names in `__all__` are the public library. Every submodule is private.
 from typing import TYPE_CHECKING
 
 from dvap.errors import DvapError, Fault, InvalidInstance, SolverError, SolverUnavailable
-from dvap.lazily import exports
+from dvap.lazy import exports
 
 if TYPE_CHECKING:
     from dvap.client import Client, ServiceError

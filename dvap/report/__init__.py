@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from dvap.lazily import exports
+from dvap.lazy import exports
 
 if TYPE_CHECKING:
     from dvap.report.page import render_report

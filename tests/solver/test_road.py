@@ -11,7 +11,7 @@ from dvap.samples.door import generate as door_week
 from dvap.samples.generate import generate
 from dvap.solver import optimise
 from dvap.solver.networks import choice
-from dvap.solver.networks.road import network, passes, shortlist
+from dvap.solver.networks.road import network, passes, rota, shortlist
 from harness import road_check
 from harness.random_weeks import random_week
 from harness.trials import disagreements
@@ -41,6 +41,7 @@ def calls(monkeypatch):
 def test_rough_passes_near_lanes_and_dispatching_keep_the_optimum(monkeypatch, calls):
     monkeypatch.setattr(network, "_FEW_LOADS", 0)
     monkeypatch.setattr(shortlist, "_NEAREST", 0)
+    monkeypatch.setattr(shortlist, "_BAND", 1e9)
     monkeypatch.setattr(passes, "_CROWD", 1)
     for seed in range(80):
         assert disagreements(random_week(seed), optimum(seed)) == [], seed
@@ -83,7 +84,7 @@ def test_the_bound_stays_true_where_a_thorough_pass_has_too_many_labels(monkeypa
 
 def test_a_pass_that_runs_out_of_labels_says_so(monkeypatch):
     week = door_week("M1", loads=60, vehicles=12)
-    monkeypatch.setattr(network, "THOROUGH", network.THOROUGH._replace(labels=20))
+    monkeypatch.setattr(rota, "THOROUGH", rota.THOROUGH._replace(labels=20))
     result = dvap.solve(week | {"options": {"time_limit_s": 1}})
     assert (result["status"], result["bound"]) == ("feasible", None)
 

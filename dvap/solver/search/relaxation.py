@@ -25,6 +25,8 @@ _FIRST_WEIGHT, _LEAST_WEIGHT, _MOST_WEIGHT = 0.03, 0.02, 5.0
 _HEAVIER, _LIGHTER = 1.05, 0.95  # from round to round; larger steps adapt sooner, and swing
 _WEAK_PULL = 0.06  # of the lag: below this the weight is what holds the flows back
 _PACE = 3.0  # of the centres, by pull over lag; more is quicker, until they overshoot
+# A round from memory sees too little lag. With more of either, the prices run from the true ones.
+_RECALLED_PACE, _MOST_RECALLED_WEIGHT = 0.5, 0.2
 _RETREAT = 0.2  # of the way back to the best prices, once they have
 _LIGHTER_AFTER_RETREAT = 0.9
 _ERROR_PER_TRUCK = 0.1  # in typical costs, for each truck by which the flows miss a row
@@ -135,7 +137,7 @@ class Relaxation:
         lagrangian, cheapest = self._lagrangian(self.price, care)
         if care is not Care.RECALL:
             self._estimate(lagrangian, care)
-        pace = self._adapt(lagrangian - self.fixed_cost)
+        pace = self._adapt(lagrangian - self.fixed_cost, care is Care.RECALL)
         self.pool = renewed(self.pool, cheapest.paths, self.supply, self.offered(self.price))
         self.price, self._excess = balance(
             self.pool, self.limit, self._centre, self.floor, self._weight, pace
@@ -150,7 +152,7 @@ class Relaxation:
         if lagrangian > self.estimate:
             self.estimate, self._estimate_price, self._estimate_care = lagrangian, self.price, care
 
-    def _adapt(self, lagrangian: float) -> float:
+    def _adapt(self, lagrangian: float, recalled: bool) -> float:
         """Tune the weight, and return how far the centres may follow the prices in this round.
 
         They may move only as fast as the flows keep up with the prices, or both swing. The *lag* is
@@ -170,8 +172,11 @@ class Relaxation:
             self._centre += _RETREAT * (self._estimate_price - self._centre)
             self._scale_weight(_LIGHTER_AFTER_RETREAT)
             return 0.0
-        self._scale_weight(_HEAVIER if pull > _WEAK_PULL * lag else _LIGHTER)
-        return min(1.0, _PACE * pull / lag)
+        if pull <= _WEAK_PULL * lag:
+            self._scale_weight(_LIGHTER)
+        elif not recalled or self._weight < _MOST_RECALLED_WEIGHT * self.scale:
+            self._scale_weight(_HEAVIER)
+        return min(1.0, (_RECALLED_PACE if recalled else _PACE) * pull / lag)
 
     def _scale_weight(self, factor: float) -> None:
         least, most = _LEAST_WEIGHT * self.scale, _MOST_WEIGHT * self.scale

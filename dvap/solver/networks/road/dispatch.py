@@ -12,11 +12,11 @@ from typing import NamedTuple
 import numpy as np
 
 from dvap.problem import Ints
-from dvap.solver.compiled import borrowing, compiled
+from dvap.solver.compiled import borrowing, compiled, unsigned
 from dvap.solver.networks.road import clocks
 from dvap.solver.networks.road.approach import on_the_road
 from dvap.solver.networks.road.clocks import FIELDS, RESTED, SAME_SHIFT, Clocks
-from dvap.solver.networks.road.labels import NEXT_AT_NODE, clocks_of
+from dvap.solver.networks.road.labels import DRIVEN, LENGTH, READY, TOTAL
 from dvap.solver.networks.road.layout import (
     BEGINS,
     DESTINATION,
@@ -30,6 +30,7 @@ from dvap.solver.networks.road.layout import (
     UNLOADS,
     Limits,
 )
+from dvap.solver.networks.road.shelves import COST, LEAST_SO_FAR, entries_at
 from dvap.solver.networks.road.sweep import Pass, about_to_unload
 
 
@@ -107,11 +108,10 @@ def _best_leg(p: Pass, fleet: int, terminal: int, c: Clocks, room: Ints) -> Leg:
             lane, origin = way_out, lanes.other_end[way_out]
             driving, cost = lanes.driving[lane], lanes.cost[lane]
         for load in loads.starting[loads.starting_at[origin] : loads.starting_at[origin + 1]]:
-            label = p.labels.at_node[about_to_unload(p, load)]
-            in_time = c.ready + p.limits.quickest[driving] <= loads.last[load]
-            if not (room[load] and in_time and label != NONE):
+            if not room[load] or c.ready + p.limits.quickest[driving] > loads.last[load]:
                 continue
-            if cost + p.labels.least_from[label] < best.cost:
+            oldest, end = entries_at(p.shelves, about_to_unload(p, load))
+            if oldest < end and cost + p.shelves.costs[end - 1, LEAST_SO_FAR] < best.cost:
                 leg = _try(p, fleet, c, driving, load)
                 if cost + leg.cost < best.cost:
                     best = Leg(cost + leg.cost, load, lane, leg.begins, leg.unloads, leg.after)
@@ -168,14 +168,13 @@ def _freshest(ways: Ints, count: int, opens: int, by: int, limits: Limits) -> Cl
 def _onward(p: Pass, load: int, c: Clocks) -> float:
     """The least cost of a label for the load that a driver with these clocks could about follow."""
     limits, takes, least = p.limits, p.loads.unloading[load], np.inf
-    label = p.labels.at_node[about_to_unload(p, load)]
-    while label != NONE:
-        later = clocks_of(p.labels, label)
-        spare = takes - later.ready - c.ready
-        same_shift = c.driven + later.driven <= limits.driving
-        same_shift &= c.length + later.length - takes <= limits.shift
-        fits = spare >= 0 and (same_shift or spare >= limits.rest or c.worked == RESTED)
-        if fits and c.total + later.total - takes <= limits.total:
-            least = min(least, p.labels.cost[label])
-        label = p.labels.table[label, NEXT_AT_NODE]
+    first, end = entries_at(p.shelves, about_to_unload(p, load))
+    for entry in range(unsigned(first), unsigned(end)):
+        later = p.shelves.entries[entry]
+        spare = takes - later[READY] - c.ready
+        same_shift = c.driven + later[DRIVEN] <= limits.driving
+        same_shift &= c.length + later[LENGTH] - takes <= limits.shift
+        fits = (spare >= 0) & (same_shift | (spare >= limits.rest) | (c.worked == RESTED))
+        fits &= c.total + later[TOTAL] - takes <= limits.total
+        least = min(least, p.shelves.costs[entry, COST] if fits else np.inf)
     return least

@@ -8,7 +8,7 @@ import numpy as np
 from dvap.problem import Bools, Floats, Group, Ints, Problem
 from dvap.solver.compiled import compiled
 from dvap.solver.networks.road.layout import NONE, Lanes, Roads, Shorts
-from dvap.solver.search.paths import firsts, owners
+from dvap.solver.search.paths import firsts
 
 _CELLS_AT_ONCE = 2**20  # of a table that is worked out on demand; more takes more memory
 
@@ -44,14 +44,6 @@ def roads_of(problem: Problem, group: Group, ends: Ends) -> Roads:
     return Roads(into, out_of, _both_ways(home, n)[0], detours, via, before)
 
 
-def nearest(roads: Roads, count: int) -> Bools:
-    """Mark in `roads.into` the cheapest so many lanes into each terminal, and out of it."""
-    into, out_of = roads.into, roads.out_of
-    rank = _rank(into)
-    near: Bools = rank <= _nth(into, count)[owners(into.of_terminal)]
-    return near | (rank <= _nth(out_of, count)[into.other_end])
-
-
 def only(roads: Roads, kept: Bools) -> Roads:
     """The roads with these lanes of `roads.into` and no others."""
     into, index = roads.into, np.flatnonzero(kept)
@@ -59,17 +51,6 @@ def only(roads: Roads, kept: Bools) -> Roads:
     columns = into.driving[index], into.cost[index], into.chain[index]
     some, out_of = _both_ways(_List(into.other_end[index], destination, *columns), len(into[0]) - 1)
     return roads._replace(into=some, out_of=out_of)
-
-
-def _rank(lanes: Lanes) -> Floats:
-    """By cost, and among equal costs by time."""
-    return lanes.cost + 1e-6 * lanes.driving
-
-
-def _nth(lanes: Lanes, count: int) -> Floats:
-    """The rank of each terminal's `count`-th lane."""
-    ranks = np.split(_rank(lanes), lanes.of_terminal[1:-1])
-    return np.array([np.partition(r, count)[count] if len(r) > count else np.inf for r in ranks])
 
 
 def _direct(problem: Problem, group: Group, origins: Ints, destinations: Ints) -> _List:

@@ -139,3 +139,4 @@ class Manner(NamedTuple):
     counting: bool  # it takes no load more often than there is room
     paths: int  # to give for each source at most; 0: every one that has rows of its own
     labels: int  # at most, for one fleet
+    slack: float = 0.0  # a label is also dropped for one that costs so much more

@@ -13,24 +13,19 @@ import numpy as np
 from dvap.problem import Floats, Ints
 from dvap.solver.networks.amounts import Amounts
 from dvap.solver.networks.road.greedy import one_by_one
-from dvap.solver.networks.road.layout import Manner
 from dvap.solver.networks.road.memory import Memory
 from dvap.solver.networks.road.near import NearPaths
-from dvap.solver.networks.road.passes import NO_BONUS, Passes, Question
+from dvap.solver.networks.road.passes import NO_BONUS, Answer, Passes, Question
 from dvap.solver.networks.road.road import Road
+from dvap.solver.networks.road.rota import QUICK, THOROUGH, Rota
 from dvap.solver.networks.road.shortlist import Shortlist
 from dvap.solver.search.network import Care, Cheapest, Rows, Sources
 from dvap.solver.search.paths import Paths, users
 
-_MOST_LABELS = 3_000_000  # of one pass; each takes about 130 bytes
-_PATHS = 5  # that a pass gives for a source. More fill the memory sooner, and with worse ones
-QUICK = Manner(every_clock=False, grades=4, counting=True, paths=_PATHS, labels=_MOST_LABELS)
-THOROUGH = Manner(every_clock=True, grades=0, counting=False, paths=_PATHS, labels=_MOST_LABELS)
-CAREFUL = THOROUGH._replace(grades=8)  # finds most of what that does, in a third of the time
-
 _FEW_LOADS = 30  # up to which every pass is thorough, since that costs no more
-# Rounds from memory after each pass. More get further with one pass, and pay where passes are dear.
-_FEWEST_RECALLS, _MOST_RECALLS, _LOADS_FOR_A_RECALL = 8, 40, 100
+# Rounds from memory after each pass. More get further with one pass, until the prices fit only
+# the paths that are known.
+_RECALLS = 8
 # Of a load's profit. Most end near it, and a pass has far fewer labels than at a price of 0.
 _FIRST_PRICE = 0.8
 _PROVING_SHARE = 0.6  # of the time left, so that a weaker bound can still be had
@@ -50,6 +45,7 @@ class RoadNetwork:
         self.recalls = _recalls(road) if self.slow else 0
         self._shortlist = Shortlist(road)
         self.amounts = _amounts(road, self._shortlist)
+        self._rota = Rota(self._shortlist.one_in, self.amounts.typical)
         profit = np.zeros(len(self.rows.limit))
         profit[: len(road.loads.origin)] = -road.fleets.carry_cost.min(axis=0, initial=0)
         self.first_price = np.maximum(self.amounts.musts, _FIRST_PRICE * profit)
@@ -58,32 +54,35 @@ class RoadNetwork:
         least, path = self.memory.cheapest(price, supply, self._bonus)
         if care is Care.RECALL:
             return Cheapest(least, self._with_bonus(self.memory.at(path)), None)
-        bar, proving = np.where(supply > 0, least, -np.inf), care is Care.PROVE or not self.slow
-        everywhere = proving or self._shortlist.is_due()
-        manner = THOROUGH if everywhere else CAREFUL
-        if care is Care.GLANCE and not proving:
-            manner = QUICK
-        roads = self.road.roads if everywhere else self._shortlist.roads
+        proved = self._search(price, supply, least, care if self.slow else Care.PROVE)
+        after, paths, _ = self.cheapest(price, supply, Care.RECALL)
+        self._rota.note(float((least - after) @ supply) / max(supply[: self.road.at_hand].sum(), 1))
+        return Cheapest(after, paths, proved)
+
+    def _search(self, price: Floats, supply: Ints, known: Floats, care: Care) -> Floats | None:
+        """Add to the memory the paths that cost less than `known`. Return what that proves."""
+        manner, every_lane, proves = self._rota.next(care)
         question = Question(
-            price, bar, manner, roads, self._bonus, supply=None if proving else supply
+            price,
+            np.where(supply > 0, known, -np.inf),
+            manner,
+            self.road.roads if every_lane else self._shortlist.roads,
+            self._bonus,
+            supply=None if care is Care.PROVE else supply,
+            share_of_time=_PROVING_SHARE if proves else 1.0,
         )
-        if manner is THOROUGH:
-            question = question._replace(share_of_time=_PROVING_SHARE)
         answer = self.passes.ask(question)
         self.memory.add(answer.paths)
-        least, paths, _ = self.cheapest(price, supply, Care.RECALL)
-        if everywhere:
+        if every_lane:
             self._shortlist.learn(answer.paths)
-        if manner is not THOROUGH:
-            return Cheapest(least, paths, None)
-        return Cheapest(least, paths, least if answer.complete else self._clockless(question))
+        if not proves:
+            return None
+        return _least(question, answer) if answer.complete else self._clockless(question)
 
     def _clockless(self, question: Question) -> Floats | None:
         """A weaker bound for each source, where a thorough pass has too many labels."""
         answer = self.passes.ask(question._replace(clockless=True, supply=None, share_of_time=1.0))
-        least = np.where(question.bar > -np.inf, question.bar, 0.0)
-        np.minimum.at(least, answer.paths.source, answer.priced)
-        return least if answer.complete else None
+        return _least(question, answer) if answer.complete else None
 
     def near(self, price: Floats, supply: Ints, reach: float, most: int) -> NearPaths:
         near = NearPaths(self.road, self.memory, self.passes, price, supply)
@@ -123,12 +122,17 @@ class RoadNetwork:
         return type(self)(road, self.sources.trucks, fallback, self._deadline)
 
 
+def _least(question: Question, answer: Answer) -> Floats:
+    """[source]: the priced cost of its cheapest path, which is its bar if none was found."""
+    least = np.where(question.bar > -np.inf, question.bar, 0.0)
+    np.minimum.at(least, answer.paths.source, answer.priced)
+    return least
+
+
 def _recalls(road: Road) -> int:
     """Where most loads are owed, a price that the memory cannot answer runs away to its floor."""
     loads, (_, shortfall_cost, required) = len(road.loads.origin), road.rows
-    if np.count_nonzero(required | (shortfall_cost > 0)) > loads / 2:
-        return 1
-    return min(max(loads // _LOADS_FOR_A_RECALL, _FEWEST_RECALLS), _MOST_RECALLS)
+    return 1 if np.count_nonzero(required | (shortfall_cost > 0)) > loads / 2 else _RECALLS
 
 
 def _amounts(road: Road, shortlist: Shortlist) -> Amounts:

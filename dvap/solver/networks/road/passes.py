@@ -13,19 +13,21 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from dvap.problem import Floats, Ints
-from dvap.solver.networks.road.approach import room_for_approach
+from dvap.solver.networks.road.approach import Approach, room_for_approach
 from dvap.solver.networks.road.clocks import FIELDS
-from dvap.solver.networks.road.front import room_for_front
-from dvap.solver.networks.road.labels import room_for
+from dvap.solver.networks.road.front import Front, room_for_front
+from dvap.solver.networks.road.labels import Labels, room_for
 from dvap.solver.networks.road.layout import NONE, Manner, Prices, Roads
 from dvap.solver.networks.road.limits import most_ways
 from dvap.solver.networks.road.road import Road
+from dvap.solver.networks.road.shelves import Shelves, room_for_shelves, shelves_for
 from dvap.solver.networks.road.sweep import Pass
 from dvap.solver.networks.road.tracing import NOT_LOOKED_FOR, Found, dispatched_paths, find_paths
 from dvap.solver.search.paths import Paths
 
 T = TypeVar("T")
 
+MOST_LABELS = 8_000_000  # of one pass; each takes about 200 bytes
 NO_BAR = 1e30  # any path is of interest. It is finite, so that a closed row still outweighs it
 NO_BONUS = np.zeros((0, 0))
 _CROWD = 10  # fewer trucks of a fleet are hardly in each other's way
@@ -53,6 +55,28 @@ class Answer(NamedTuple):
     marks: Ints
 
 
+class _Room(NamedTuple):
+    """One thread's memory. It lasts, since the system takes long to hand out fresh pages."""
+
+    approach: Approach
+    labels: Labels
+    shelves: Shelves
+    front: Front
+    ways: Ints
+
+
+def _room(road: Road) -> _Room:
+    terminals, periods = len(road.problem.terminals), road.problem.periods
+    ways = max(map(most_ways, road.limits.values()), default=1)
+    return _Room(
+        room_for_approach(road.loads),
+        room_for(MOST_LABELS, periods),
+        room_for_shelves(MOST_LABELS),
+        room_for_front(terminals, periods),
+        np.empty((2, ways, FIELDS), np.int64),
+    )
+
+
 class Passes:
     """The answer does not depend on the number of threads, since no pass sees another's."""
 
@@ -68,7 +92,7 @@ class Passes:
         trucks = np.bincount(road.source_fleet, counts, len(kinds))
         self._may_crowd = (road.fleets.anywhere & (trucks >= _CROWD)).tolist()
         self._stop = np.zeros(1, np.int64)
-        self._ways = max(map(most_ways, road.limits.values()), default=1)
+        self._rooms = [_room(road) for _ in range(self._threads)]
 
     def ask(self, question: Question, whole: bool = False) -> Answer:
         """With `whole`, only a complete answer is of use, so the first pass to fail is the last."""
@@ -128,26 +152,23 @@ class Passes:
             waiting.put(batch)
         set_up, done = self._setter(question), {}
 
-        def work_off() -> None:
-            room = None
+        def work_off(room: _Room) -> None:
             while True:
                 try:
                     batch = waiting.get_nowait()
                 except Empty:
                     return
-                room = set_up(batches[batch][0], room)
-                done[batch] = work(room, batches[batch])
+                done[batch] = work(set_up(batches[batch][0], room), batches[batch])
 
         with self._alarm(question.share_of_time):
-            helpers = min(self._threads, len(batches)) - 1
-            others = [self._pool.submit(work_off) for _ in range(helpers)]
-            work_off()
+            others = [self._pool.submit(work_off, room) for room in self._rooms[1 : len(batches)]]
+            work_off(self._rooms[0])
             for other in others:
                 other.result()
         return [done[batch] for batch in range(len(batches))]
 
-    def _setter(self, question: Question) -> Callable[[int, Pass | None], Pass]:
-        """A function that sets up a fleet's pass, in the room of an earlier one if there is one."""
+    def _setter(self, question: Question) -> Callable[[int, _Room], Pass]:
+        """A function that sets up a fleet's pass in a room."""
         road, prices = self._road, self._prices(question)
         windows = {
             has_hours: timetable.windows(question.price, road.worth, question.marks)
@@ -157,22 +178,9 @@ class Passes:
         most_windows = max((len(some.event) for some in windows.values()), default=0)
         nodes = 2 * len(road.problem.terminals) + len(loads.origin) + most_windows
 
-        def set_up(fleet: int, earlier: Pass | None) -> Pass:
+        def set_up(fleet: int, room: _Room) -> Pass:
             kind = road.census.fleets[fleet]
             limits = road.limits[kind.hours]
-            if earlier is None:
-                labels = room_for(
-                    question.manner.labels, nodes, periods, question.marks is not None
-                )
-                front = room_for_front(len(road.problem.terminals), periods)
-                room = (
-                    room_for_approach(loads),
-                    labels,
-                    front,
-                    np.empty((2, self._ways, FIELDS), np.int64),
-                )
-            else:
-                room = earlier.approach, earlier.labels, earlier.front, earlier.ways
             return Pass(
                 periods,
                 road.fleets,
@@ -184,7 +192,11 @@ class Passes:
                 prices,
                 question.manner,
                 self._stop,
-                *room,
+                room.approach,
+                room.labels,
+                shelves_for(room.shelves, nodes, question.marks is not None),
+                room.front,
+                room.ways,
             )
 
         return set_up

@@ -39,7 +39,6 @@ from dvap.solver.networks.road.labels import (
     PARENT,
     UNLOADS,
     Labels,
-    admit,
     clear,
     clocks_of,
     join,
@@ -61,6 +60,7 @@ from dvap.solver.networks.road.layout import (
     Trucks,
     Windows,
 )
+from dvap.solver.networks.road.shelves import Shelves, admit, clear_shelves
 
 _GAIN = 1e-9  # a path must beat its bar by this much
 
@@ -80,6 +80,7 @@ class Pass(NamedTuple):
     stop: Ints  # another thread sets its one entry when the time is up
     approach: Approach
     labels: Labels
+    shelves: Shelves
     front: Front
     ways: Ints  # [2, way, field]: room for the clocks after each of two things in a row
 
@@ -117,12 +118,13 @@ def sweep(p: Pass, fleet: int) -> bool:
     spare_total = p.limits.total
     for source in range(p.fleets.sources_of[fleet], p.fleets.sources_of[fleet + 1]):
         spare_total = min(spare_total, p.limits.total - p.trucks.total[source])
-    clear(labels)
+    clear(labels, p.manner.labels)
+    clear_shelves(p.shelves)
     clear_front(p.front)
     _end_the_week(p, fleet)
     period = len(labels.queue) - 1
     while period >= 0:
-        admit(labels, p.limits, spare_total, p.manner)
+        admit(labels, p.shelves, p.limits, spare_total, p.manner)
         if labels.counter[OVERFLOWED] or p.stop[0]:
             return False
         label = labels.queue[period]
@@ -224,7 +226,8 @@ def _drive_empty_before(p: Pass, label: int, terminal: int) -> None:
         unsigned(lanes.of_terminal[terminal]), unsigned(lanes.of_terminal[terminal + 1])
     ):
         origin, with_lane = lanes.other_end[lane], cost + lanes.cost[lane]
-        if with_lane >= least[unsigned(origin)] or with_lane + by_now[unsigned(origin)] >= -_GAIN:
+        beaten = with_lane + p.manner.slack >= least[unsigned(origin)]
+        if beaten or with_lane + by_now[unsigned(origin)] >= -_GAIN:
             continue
         leaves = -c.ready - p.limits.quickest[lanes.driving[lane]]
         if leaves < 0 or with_lane + free[slot_of(p.loads, leaves), origin] >= -_GAIN:

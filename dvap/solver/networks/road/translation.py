@@ -4,9 +4,10 @@ import numpy as np
 
 from dvap.problem import Bools, Floats, Ints, Plan, Problem
 from dvap.solver.networks.road.keeping import RoadKeeper
-from dvap.solver.networks.road.network import THOROUGH, RoadNetwork
+from dvap.solver.networks.road.network import RoadNetwork
 from dvap.solver.networks.road.passes import NO_BAR, Passes, Question
 from dvap.solver.networks.road.road import Road
+from dvap.solver.networks.road.rota import THOROUGH
 from dvap.solver.networks.road.routes import to_plan
 from dvap.solver.networks.road.values import values
 from dvap.solver.outcome import Values

@@ -5,9 +5,9 @@ import numpy as np
 from dvap.problem import Floats, Ints
 from dvap.solver.networks.road import labels
 from dvap.solver.networks.road.layout import NEVER, NONE
-from dvap.solver.networks.road.network import QUICK, THOROUGH
 from dvap.solver.networks.road.passes import Passes, Question
 from dvap.solver.networks.road.road import Road
+from dvap.solver.networks.road.rota import QUICK, THOROUGH
 from dvap.solver.networks.road.sweep import Pass, approach_for, sweep
 from dvap.solver.outcome import Values
 
