@@ -155,6 +155,7 @@ class Optimiser:
                 self.offer(dive(root, self._deadline, HASTY))
                 self._log("hasty dive")
             error = max(error, _FIRST_ERROR_SHARE * abs(self.best.ordinary))
+            error = min(error, self._tolerance(self.best.cost, self.best.ordinary))
         self._settle(rounds, error / effort**2)
         if effort > 1:
             self._bound()
@@ -338,6 +339,8 @@ class Optimiser:
 
     @property
     def _prices_guide(self) -> bool:
+        if self.net.slow and self._effort == 1:  # they were settled only as far as a dive needs
+            return False
         settled = self.root.error < _GUIDING_ERROR * abs(self.best.ordinary) + self.root.scale
         return settled or self._effort > _PATIENT_EFFORT
 
