@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dvap.problem.arrays import Floats, Ints
+from dvap.problem.arrays import Bools, Floats, Ints
 from dvap.solver.compiled import borrowing, compiled
 from dvap.solver.search.paths import Paths, joined, moving, users, with_flow
 from dvap.solver.search.relaxation import Relaxation
@@ -104,8 +104,7 @@ def dive(rest: Relaxation, deadline: float, pace: Pace = STEADY) -> Paths:
 def _nearest_to_whole(rest: Relaxation, share: float) -> Floats:
     """The trucks to fix on each path: its whole ones, and one more where the fraction is large."""
     pool = rest.pool
-    real = (pool.source < len(rest.net.sources.trucks)) | moving(pool)  # not a hire left unmade
-    flow = np.where(real, pool.flow, 0.0)
+    flow = np.where(_worth_fixing(rest), pool.flow, 0.0)
     whole = np.floor(flow + _NEARLY_WHOLE)
     fraction = flow - whole
     order = np.argsort(-fraction, kind="stable")
@@ -113,6 +112,14 @@ def _nearest_to_whole(rest: Relaxation, share: float) -> Floats:
     taken = take(pool, whole, order, np.inf, limit, supply)
     one_more = (fraction > _NEGLIGIBLE).astype(float)
     return taken + take(pool, one_more, order, max(1.0, share * fraction.sum()), limit, supply)
+
+
+def _worth_fixing(rest: Relaxation) -> Bools:
+    """[path]: not a hire left unmade, nor a spare truck that a load which is owed may yet need."""
+    pool = rest.pool
+    if ((rest.floor < 0) & (rest.limit > 0)).any():
+        return np.diff(pool.first_use) > 0
+    return (pool.source < len(rest.net.sources.trucks)) | moving(pool)
 
 
 @compiled

@@ -43,9 +43,12 @@ def one_by_one(
         taken = _take_good_ones(
             offers, fallback.cost[offers.source] - priced_costs(offers, price), share, limit, supply
         )
-        if not taken.any():
+        if taken.any():
+            parts.append(with_flow(offers, taken))
+        elif question.roads is not road.roads and (price < 0).any():
+            question = question._replace(roads=road.roads)  # a load that is owed may lie far off
+        else:
             break
-        parts.append(with_flow(offers, taken))
     supply[road.at_hand :] = 0
     return joined(*parts, with_flow(fallback, supply.astype(float)))
 

@@ -1,0 +1,63 @@
+"""Weeks in which every load is required, and a truck costs far more than any move."""
+
+import numpy as np
+import pytest
+
+from dvap.documents import read_problem
+from dvap.solver.networks import choice
+from dvap.solver.networks.road import shortlist
+from dvap.solver.search.candidate import rated
+from dvap.solver.search.floors import Floors
+from dvap.solver.search.relaxation import Relaxation
+from dvap.solver.search.rounding import HASTY, dive, greedy
+
+TRUCK = 10_000
+
+
+def depots_week(seed, trips=60, depots=2):
+    """Trips between random points, and depots with trucks to spare."""
+    rng = np.random.default_rng(seed)
+    place = rng.uniform(0, 30, (depots + 2 * trips, 2))
+    km = np.linalg.norm(place[:, None] - place, axis=2).round()
+    cost = km.copy()
+    cost[:depots] += TRUCK
+    names = [f"t{n}" for n in range(len(place))]
+    return {
+        "model": "M2",
+        "horizon": {"periods": 400},
+        "terminals": [{"id": name} for name in names],
+        "travel_periods": (km + 1).astype(int).tolist(),
+        "groups": [
+            {"id": depot, "empty_cost": cost.tolist(), "end_at": [depot]}
+            for depot in names[:depots]
+        ],
+        "vehicles": [
+            {"group": depot, "terminal": depot, "period": 1, "count": trips // 3}
+            for depot in names[:depots]
+        ],
+        "loads": [
+            {"id": start, "from": start, "to": end, "period": int(rng.integers(50, 300))}
+            for start, end in zip(names[depots::2], names[depots + 1 :: 2], strict=True)
+        ],
+    }
+
+
+@pytest.fixture(params=range(3))
+def root(request, monkeypatch):
+    """The relaxation on a road network whose shortlist has too few lanes to serve every load."""
+    monkeypatch.setattr(choice, "on_grid", lambda _: False)
+    monkeypatch.setattr(shortlist, "_NEAREST", 2)
+    monkeypatch.setattr(shortlist, "_BAND", 1e9)
+    net = choice.translate(read_problem(depots_week(request.param)), np.inf).network
+    floors = Floors(net)
+    floors.outweigh(TRUCK)
+    return Relaxation(net, floors.floor)
+
+
+def test_the_first_plan_drives_far_for_a_required_load(root):
+    assert rated(root.net, greedy(root, np.inf)).missing == 0
+
+
+def test_a_dive_from_unsettled_prices_keeps_its_spare_trucks_for_required_loads(root):
+    root.step()
+    assert rated(root.net, dive(root, np.inf, HASTY)).missing == 0
