@@ -29,7 +29,7 @@ _PATIENCE = (
 )
 _FIRST_ERROR_SHARE = 0.004  # of the cost: the same where rounds are slow
 _ROUNDS_TO_A_HASTY_DIVE = 15
-_FIRST_DIVE_SHARE = 0.7  # of the time left, while there is no bound
+_FIRST_DIVE_SHARE = 0.5  # of the time left, while there is no bound
 _SHARPENING_ROUNDS = 20
 _PRICE_ROUNDS, _PRICE_ERROR = 1000, 1e-6  # for marginal values; the error is in typical costs
 

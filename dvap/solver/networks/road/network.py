@@ -17,7 +17,7 @@ from dvap.solver.networks.road.memory import Memory
 from dvap.solver.networks.road.near import NearPaths
 from dvap.solver.networks.road.passes import NO_BONUS, Answer, Passes, Question
 from dvap.solver.networks.road.road import Road
-from dvap.solver.networks.road.rota import QUICK, THOROUGH, Rota
+from dvap.solver.networks.road.rota import THOROUGH, Rota
 from dvap.solver.networks.road.shortlist import Shortlist
 from dvap.solver.search.network import Care, Cheapest, Rows, Sources
 from dvap.solver.search.paths import Paths, users
@@ -28,7 +28,7 @@ _FEW_LOADS = 30  # up to which every pass is thorough, since that costs no more
 _RECALLS = 8
 # Of a load's profit. Most end near it, and a pass has far fewer labels than at a price of 0.
 _FIRST_PRICE = 0.8
-_PROVING_SHARE = 0.6  # of the time left, so that a weaker bound can still be had
+_PROVING_SHARE = 0.8  # of the time left, so that a weaker bound can still be had
 
 
 class RoadNetwork:
@@ -90,7 +90,7 @@ class RoadNetwork:
         return near
 
     def one_by_one(self, price: Floats, limit: Ints, supply: Ints, deadline: float) -> Paths:
-        manner = QUICK if self.slow else THOROUGH._replace(counting=True)
+        manner = self._rota.roughest if self.slow else THOROUGH._replace(counting=True)
         question = Question(price, np.zeros(0), manner, self._shortlist.roads, self._bonus)
         return one_by_one(self.road, self.memory, self.passes, question, limit, supply, deadline)
 

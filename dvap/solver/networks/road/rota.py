@@ -31,7 +31,8 @@ class Turn(NamedTuple):
 class Rota:
     def __init__(self, lanes_for_each_short_one: float, typical: float) -> None:
         self._between = max(1, round(_PATIENCE * lanes_for_each_short_one))
-        self._typical, self._passes, self._gain = typical, 0, np.inf
+        self.roughest = QUICK._replace(slack=_MOST_SLACK * typical)
+        self._passes, self._gain = 0, np.inf
 
     def next(self, care: Care) -> Turn:
         self._passes += 1
@@ -39,7 +40,7 @@ class Rota:
         if care is Care.PROVE or (due and care is Care.SEARCH):
             return Turn(THOROUGH, every_lane=True, proves=True)
         manner = QUICK if care is Care.GLANCE else CAREFUL
-        slack = min(_SLACK * self._gain, _MOST_SLACK * self._typical)
+        slack = min(_SLACK * self._gain, self.roughest.slack)
         return Turn(manner._replace(slack=slack), due or self._passes % _WIDE == 0)
 
     def note(self, gain_for_a_truck: float) -> None:
