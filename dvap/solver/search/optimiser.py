@@ -29,7 +29,7 @@ _PATIENCE = (
 )
 _FIRST_ERROR_SHARE = 0.004  # of the cost: the same where rounds are slow
 _ROUNDS_TO_A_HASTY_DIVE = 15
-_FIRST_DIVE_SHARE = 0.5  # of the time left, while there is no bound
+_SETTLING_SHARE = 0.6  # of the time left; the rest is for a bound and a plan from the flows
 _SHARPENING_ROUNDS = 20
 _PRICE_ROUNDS, _PRICE_ERROR = 1000, 1e-6  # for marginal values; the error is in typical costs
 
@@ -157,18 +157,15 @@ class Optimiser:
             error = max(error, _FIRST_ERROR_SHARE * abs(self.best.ordinary))
             error = min(error, self._tolerance(self.best.cost, self.best.ordinary))
         self._settle(rounds, error / effort**2)
-        if effort > 1:
+        if effort > 1 or self.bound == -np.inf:  # a dive can hurry to end in time; a proof cannot
             self._bound()
 
     def _dive(self) -> None:
         rounds = min(_POLARISING_ROUNDS * self._effort, _MOST_POLARISING_ROUNDS)
         if self._effort == 1 and not self.net.slow:
             self.offer(dive(self.root, self._deadline, BRISK))
-        elif self.bound > -np.inf:
+        else:
             self.offer(self._rounded(self.root, rounds if self._effort > 1 else 0))
-        else:  # a first bound can be dear, so a good plan comes before it, and leaves it some time
-            now = time.monotonic()
-            self.offer(dive(self.root, now + _FIRST_DIVE_SHARE * (self._deadline - now)))
         self._bound()
 
     def _bound(self) -> None:
@@ -213,9 +210,9 @@ class Optimiser:
 
     def _settle(self, rounds: int, error: float) -> None:
         root, now, earlier_bound = self.root, time.monotonic(), -np.inf
-        halfway = now + (self._deadline - now) / 2  # leaves time to turn the flows into a plan
+        until = now + _SETTLING_SHARE * (self._deadline - now)
         for count in range(rounds):
-            if self.done or time.monotonic() >= halfway:
+            if self.done or time.monotonic() >= until:
                 break
             if count % _PATIENCE == 0:
                 if self._stalled_since(earlier_bound):

@@ -114,6 +114,9 @@ class Relaxation:
     def prove(self) -> None:
         """Raise `bound` to what the best prices give, where a search does not do that by itself."""
         if self.estimate > self.bound and self._estimate_price is not self._tried_price:
+            if self._estimate_care is Care.GLANCE:  # its best prices suit what it overlooks
+                self._estimate_price = np.maximum(self._centre, self.floor)
+                self._estimate_care = Care.PROVE
             self._tried_price = self._estimate_price
             self.estimate = self._lagrangian(self._estimate_price, Care.PROVE)[0]
 

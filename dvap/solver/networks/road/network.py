@@ -28,7 +28,7 @@ _FEW_LOADS = 30  # up to which every pass is thorough, since that costs no more
 _RECALLS = 8
 # Of a load's profit. Most end near it, and a pass has far fewer labels than at a price of 0.
 _FIRST_PRICE = 0.8
-_PROVING_SHARE = 0.8  # of the time left, so that a weaker bound can still be had
+_PROVING_SHARE = 0.6  # of the time left, so that a weaker bound and a dive can still be had
 
 
 class RoadNetwork:

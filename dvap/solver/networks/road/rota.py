@@ -13,7 +13,9 @@ QUICK = Manner(every_clock=False, grades=4, counting=True, paths=_PATHS, labels=
 THOROUGH = Manner(every_clock=True, grades=0, counting=False, paths=_PATHS, labels=MOST_LABELS)
 CAREFUL = THOROUGH._replace(grades=8)  # finds most of what that does, in a third of the time
 
-_WIDE = 4  # every so many passes drive all lanes. Fewer find a missing lane sooner, and take longer
+# Every so many passes drive all lanes. Fewer find a missing lane sooner, and take longer.
+_WIDE = 4
+_RARER_WIDE = 0.3  # or so many for each time that all lanes outnumber the short, if that is more
 # A thorough pass comes after this many others, for each time that all lanes outnumber the short.
 _PATIENCE = 1.0
 _RAREST = 20  # one that would be rarer than this takes minutes, and is left to the proof
@@ -31,6 +33,7 @@ class Turn(NamedTuple):
 class Rota:
     def __init__(self, lanes_for_each_short_one: float, typical: float) -> None:
         self._between = max(1, round(_PATIENCE * lanes_for_each_short_one))
+        self._wide = max(_WIDE, round(_RARER_WIDE * lanes_for_each_short_one))
         self.roughest = QUICK._replace(slack=_MOST_SLACK * typical)
         self._passes, self._gain = 0, np.inf
 
@@ -41,7 +44,7 @@ class Rota:
             return Turn(THOROUGH, every_lane=True, proves=True)
         manner = QUICK if care is Care.GLANCE else CAREFUL
         slack = min(_SLACK * self._gain, self.roughest.slack)
-        return Turn(manner._replace(slack=slack), due or self._passes % _WIDE == 0)
+        return Turn(manner._replace(slack=slack), due or self._passes % self._wide == 0)
 
     def note(self, gain_for_a_truck: float) -> None:
         """What the last pass's paths saved on those in the memory."""
