@@ -10,10 +10,11 @@ run: .venv/run
 	$(COMPILE)
 	$(BIN)/dvap serve --demo $(ARGS)
 
-# A file stays with one process, since its tests share servers and a browser.
+# A file stays with one process, since its tests share servers and a browser. In their own order,
+# since pytest-xdist would leave those with few and slow tests to the end.
 test: .venv/dev
 	$(COMPILE)
-	$(BIN)/pytest --numprocesses $(JOBS) --dist loadfile $(ARGS)
+	$(BIN)/pytest --numprocesses $(JOBS) --dist loadfile --no-loadscope-reorder $(ARGS)
 
 lint: .venv/dev
 	$(BIN)/ruff check .

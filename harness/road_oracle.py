@@ -8,6 +8,7 @@
 import json
 import math
 import sys
+import warnings
 from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
@@ -18,7 +19,8 @@ from scipy.optimize import LinearConstraint, milp
 from harness.road_search import Search
 from harness.road_week import Week
 
-_EXACT = {"mip_rel_gap": 0, "presolve": False}  # presolve takes long over many similar columns
+# Presolve takes long over many similar columns, and the jump longer than the proof.
+_EXACT = {"mip_rel_gap": 0, "presolve": False, "mip_heuristic_run_feasibility_jump": False}
 
 
 @dataclass(frozen=True)
@@ -76,7 +78,9 @@ def _program(week, shortcut):
 
 
 def _least(costs, rows, upper):
-    answer = milp(costs, constraints=rows, integrality=1, bounds=(0, upper), options=_EXACT)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Unrecognized options")  # SciPy hands them on to HiGHS
+        answer = milp(costs, constraints=rows, integrality=1, bounds=(0, upper), options=_EXACT)
     if not answer.success:
         raise RuntimeError(f"the oracle's program was not solved: {answer.message}")
     return math.fsum(np.round(answer.x) * costs)

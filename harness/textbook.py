@@ -23,6 +23,8 @@ Array = np.ndarray[Any, Any]
 Program = tuple[Array, Any, Array, Array]  # cost, matrix, and each row's lower and upper limit
 Answer = tuple[str, float | None, float | None]  # status, cost, bound
 
+_FEW_VARIABLES = 20_000  # up to which HiGHS's first heuristic takes longer than its proof
+
 
 class Instance:
     """The document as arrays. Periods count from 1, so index 0 of a by-period array is unused."""
@@ -240,6 +242,7 @@ def with_highs(program: Program, seconds: float, gap: float, offset: float) -> A
     h.setOptionValue("time_limit", float(seconds))
     h.setOptionValue("mip_rel_gap", float(gap))
     size = len(cost)
+    h.setOptionValue("mip_heuristic_run_feasibility_jump", size > _FEW_VARIABLES)
     every = np.arange(size, dtype=np.int32)
     h.addVars(size, np.zeros(size), np.full(size, np.inf))
     h.changeColsCost(size, every, cost)

@@ -1,5 +1,6 @@
 """Fixtures for any test."""
 
+import gc
 import os
 import shutil
 import tempfile
@@ -11,6 +12,11 @@ from dvap.jobs.settings import Settings
 from dvap.jobs.store import Store
 from harness.cluster import Caller, Cluster, Receiver
 from tests.support.service import API_KEYS, KEYS
+
+
+def pytest_collection_finish():
+    """Spare the collector its walks through every imported module and collected test."""
+    gc.freeze()
 
 
 @pytest.fixture(scope="session")

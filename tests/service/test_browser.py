@@ -3,8 +3,9 @@
 import pytest
 from playwright.sync_api import expect
 
+from dvap.samples.generate import generate
 from tests.support.browser import browser  # noqa: F401
-from tests.support.service import KEYS, hard, murty, planned, problem
+from tests.support.service import KEYS, murty, planned, problem
 
 
 @pytest.fixture
@@ -48,7 +49,9 @@ def test_a_browser_signs_in_with_the_key_and_may_then_only_read_plans(page, call
 
 
 def test_the_report_follows_a_running_job_to_its_end(page, caller):
-    links = planned(caller, caller.submit(hard()))["links"]
+    # Hard to prove with few trucks, since a large page is slow to make and seldom reloads.
+    week = generate("M4", groups=10) | {"options": {"gap": 0, "time_limit_s": 120}}
+    links = planned(caller, caller.submit(week))["links"]
     page.goto(links["report"])
     sign_in(page, KEYS["acme"])
     expect(page.locator("#progress")).to_contain_text("Best so far", timeout=60_000)

@@ -2,6 +2,8 @@
 
 import pytest
 
+# The shell is the same engine without a browser's own windows, which cost a second for each page.
+_PROGRAMS = "chromium-headless-shell", "chromium", "chromium-browser", "google-chrome"
 _FLAGS = [
     "--disable-background-networking",
     "--disable-component-update",
@@ -13,7 +15,7 @@ _FLAGS = [
 @pytest.fixture(scope="module")
 def browser(program):
     """By module, since only one Playwright can run at a time."""
-    path = program("chromium", "chromium-browser", "google-chrome")
+    path = program(*_PROGRAMS)
     from playwright.sync_api import sync_playwright
 
     with sync_playwright() as playwright:
