@@ -33,16 +33,18 @@ class Greedy:
         for source in np.flatnonzero(self._supply[:at_hand]).tolist():
             self._fill(source, grid.source_fleet[source], grid.source_node[source], _NO_LOAD)
         if self._supply[at_hand:].any():
-            loads, opening = np.unique(grid.load, return_index=True)
-            for load in loads[opening.argsort()].tolist():
-                self._hire_for(load)
+            _, openings = np.unique(grid.load, return_index=True)
+            openings.sort()
+            for load, node in np.column_stack((grid.load, grid.tail))[openings].tolist():
+                self._hire_for(load, node)
         return from_weeks(grid, self._weeks)._replace(flow=np.array(self._counts, float))
 
-    def _hire_for(self, load: int) -> None:
+    def _hire_for(self, load: int, node: int) -> None:
+        """`node` is that of its first departure: the hire's passes need go back no further."""
         if self._limit[load]:
             cost = self._grid.hire_cost + self._grid.carry_cost[:, load] + self._price[load]
             for fleet in cost.argsort(kind="stable")[: (cost < 0).sum()].tolist():
-                self._fill(len(self._grid.trucks) + load, fleet, 0, load)
+                self._fill(len(self._grid.trucks) + load, fleet, node, load)
 
     def _fill(self, source: int, fleet: int, node: int, load: int) -> None:
         grid, limit, supply = self._grid, self._limit, self._supply
