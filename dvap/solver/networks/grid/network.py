@@ -12,7 +12,6 @@ from dvap.solver.networks.grid.greedy import Greedy
 from dvap.solver.networks.grid.layout import Grid
 from dvap.solver.networks.grid.near import NearArcs
 from dvap.solver.networks.grid.steps import from_steps, from_weeks
-from dvap.solver.networks.grid.teams import teams_of
 from dvap.solver.search.network import Care, Cheapest, Rows, Sources
 from dvap.solver.search.paths import Paths, joined, with_flow
 
@@ -28,11 +27,10 @@ class GridNetwork:
         others = grid.hire_cost, grid.delay_cost
         self.amounts = Amounts(grid.carry_cost, grid.lane_cost, others, rows.shortfall_cost)
         self.first_price = self.amounts.musts
-        self._teams = teams_of(grid)
         self._values = np.empty((self.fleets, (grid.periods + 1) * len(grid.travel)))  # scratch
 
     def cheapest(self, price: Floats, supply: Ints, care: Care = Care.PROVE) -> Cheapest:
-        least, paths = cheapest_paths(self.grid, self._teams, padded(price), supply, self._values)
+        least, paths = cheapest_paths(self.grid, padded(price), supply, self._values)
         return Cheapest(least, paths, least)
 
     def near(self, price: Floats, supply: Ints, reach: float, most: int) -> NearArcs:

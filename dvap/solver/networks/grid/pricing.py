@@ -27,7 +27,7 @@ def backward(grid: Grid, fleet: int, first: int, toll: Floats, value: Floats) ->
     carry, load, tail, head = grid.carry_cost[fleet], grid.load, grid.tail, grid.head
     lanes_into, lane_back, lane_cost = grid.lanes_into[fleet * n :], grid.lane_back, grid.lane_cost
     value[first * n :] = np.inf
-    value_the_end(grid, fleet, value)
+    _value_the_end(grid, fleet, value)
     for t in range(grid.periods - 1, first - 1, -1):
         for d in range(unsigned(departures_at[t * n]), unsigned(departures_at[t * n + n])):
             cost = toll[d] + carry[unsigned(load[d])] + value[unsigned(head[d])]
@@ -53,7 +53,7 @@ def lanes_within(lanes_into: Ints, lane_back: Ints, terminal: int, nodes: int) -
 
 
 @borrowing
-def value_the_end(grid: Grid, fleet: int, value: Floats) -> None:
+def _value_the_end(grid: Grid, fleet: int, value: Floats) -> None:
     """A truck ends at a home, or leaves for one in the last period."""
     n = len(grid.travel)
     last, end = (grid.periods - 1) * n, grid.periods * n
