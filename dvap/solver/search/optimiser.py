@@ -24,23 +24,21 @@ from dvap.solver.search.rounding import BRISK, HASTY, SETTLED, dive, greedy, pol
 # The relaxation. More rounds give a better bound and a better guide, and put off the next plan.
 _ROUNDS, _MOST_ROUNDS = 100, 800  # for each unit of effort, and whatever the effort
 _FIRST_ERROR = 0.1  # in typical costs: enough to dive from. It falls with the effort's square
-_PATIENCE = (
-    50  # rounds; a bound that would need this many times as many to close the gap is stalled
-)
+# In rounds. A bound that would need this many times as many to close the gap is stalled.
+_PATIENCE = 50
 _FIRST_ERROR_SHARE = 0.004  # of the cost: the same where rounds are slow
 _ROUNDS_TO_A_HASTY_DIVE = 15
 _SETTLING_SHARE = 0.6  # of the time left; the rest is for a bound and a plan from the flows
 _SHARPENING_ROUNDS = 20
 _PRICE_ROUNDS, _PRICE_ERROR = 1000, 1e-6  # for marginal values; the error is in typical costs
 
-_POLARISING_ROUNDS, _MOST_POLARISING_ROUNDS = (
-    60,
-    240,
-)  # as for `_ROUNDS`; none before the first dive
+# As for `_ROUNDS`. There are none before the first dive.
+_POLARISING_ROUNDS, _MOST_POLARISING_ROUNDS = 60, 240
 
 # The core and the neighbourhoods need good prices, so they wait for an error below this share of
 # the cost, but only up to this effort.
 _GUIDING_ERROR, _PATIENT_EFFORT = 0.01, 4
+_CATCHING_UP = 1.0  # of its error, by which a bound may yet rise. More puts off neighbourhoods
 _NEIGHBOURHOODS = 4  # for each unit of effort
 _NEIGHBOURHOOD_SIZES = 10, 20, 20, 40, 40, 80  # in trucks; large ones see more and round worse
 _NEIGHBOURHOOD_ROUNDS = 30
@@ -189,7 +187,7 @@ class Optimiser:
             self.offer(paths)
 
     def _try_neighbourhoods(self) -> None:
-        if self._prices_guide:
+        if self._prices_guide and not self._bound_may_catch_up:
             for _ in range(_NEIGHBOURHOODS * self._effort):
                 if self._stop:
                     break
@@ -340,6 +338,14 @@ class Optimiser:
             return False
         settled = self.root.error < _GUIDING_ERROR * abs(self.best.ordinary) + self.root.scale
         return settled or self._effort > _PATIENT_EFFORT
+
+    @property
+    def _bound_may_catch_up(self) -> bool:
+        """Whether settling the prices could close the gap with the plan that there is."""
+        best, root = self.best, self.root
+        beyond = best.cost - root.estimate - self._tolerance(best.cost, best.ordinary)
+        early = self._effort <= _PATIENT_EFFORT and not self.net.slow
+        return early and not best.missing and beyond < _CATCHING_UP * root.error
 
     def _left(self, paths: Paths) -> Floats:
         limit = self.net.rows.limit
