@@ -34,6 +34,7 @@ _REPORT_S = 0.01
 _REPORT_S_PER_RECORD = 8e-5  # a truck or a truckload
 _REPORT_S_PER_DRIVEN_RECORD = 2e-3  # the same under drivers' hours, whose pauses are fitted
 _REASONS_S_PER_PAIR = 5e-7  # of a load and a kind of truck, such as one with a home of its own
+_LEAST_SEARCH = 1 / 3  # of the time limit, however much the rest may need
 _TIES_SHARE = 0.6  # of the time for the records
 _LEAST_TIES_S = 0.25  # also where the search has overrun
 
@@ -116,8 +117,7 @@ class _Run:
         problem, rest = self._problem, self._rest
         limit = problem.options.time_limit_s
         for_records, for_reasons = _time_to_report(problem), _time_for_reasons(self._open)
-        share = min(1.0, limit / 2 / (for_records + for_reasons))
-        deadline = self._started + limit - share * (for_records + for_reasons)
+        deadline = self._started + max(limit - for_records - for_reasons, _LEAST_SEARCH * limit)
         report = self._report if self._on_progress else None
         keep, settled = (rest.keep, rest.settled) if rest else (None, 0.0)
         if problem.forecast and problem.earlier and not _has_moves_ahead(problem.earlier):
@@ -125,8 +125,8 @@ class _Run:
                 None  # a forecast moves most trucks, and it is slow to find the few that need not
             )
         outcome = optimise(self._open, deadline, report, keep, settled, self._start())
-        for_ties = _TIES_SHARE * share * for_records
-        ties_until = max(deadline + for_ties, time.monotonic() + _LEAST_TIES_S)
+        after_ties = (1 - _TIES_SHARE) * for_records + for_reasons  # which no limit can shorten
+        ties_until = max(self._started + limit - after_ties, time.monotonic() + _LEAST_TIES_S)
         verdict = self._judge(self._with_ties_broken(self._fitted(outcome), ties_until))
         result = self._result(self._last, verdict, self._plan, self._seconds())
         # The time that the result itself took counts too.

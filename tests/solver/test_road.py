@@ -1,5 +1,6 @@
 """The road network's quick ways, which small weeks would otherwise never take."""
 
+import math
 import time
 from collections import Counter
 
@@ -12,6 +13,7 @@ from dvap.samples.generate import generate
 from dvap.solver import optimise
 from dvap.solver.networks import choice
 from dvap.solver.networks.road import network, passes, rota, shortlist
+from dvap.solver.search import optimiser, rounding
 from harness import road_check
 from harness.random_weeks import random_week
 from harness.trials import disagreements
@@ -65,6 +67,29 @@ def test_every_dispatched_week_can_be_driven(monkeypatch, calls):
         if result["status"] == "feasible":
             assert road_check.faults(week, result) == [], seed
     assert calls["dispatched_paths"] > 100
+
+
+def without_time(monkeypatch):
+    """The first plan is made after its deadline, and no search follows."""
+    monkeypatch.setattr(optimiser, "greedy", lambda rest, _: rounding.greedy(rest, -math.inf))
+    monkeypatch.setattr("dvap.solver.search.aims.Search.run", lambda _: False)
+
+
+def test_every_week_that_is_dispatched_blind_can_be_driven(monkeypatch, calls):
+    without_time(monkeypatch)
+    for seed in range(150):
+        week = random_week(seed)
+        result = dvap.solve(week)
+        if result["status"] == "feasible":
+            assert road_check.faults(week, result) == [], seed
+    assert calls["dispatched_paths"] > 50
+
+
+def test_without_time_for_a_pass_the_trucks_still_earn_most_of_what_they_could(monkeypatch):
+    week = door_week("M1", loads=100, vehicles=20)
+    bound = dvap.solve(week | {"options": {"gap": 0.05}})["bound"]
+    without_time(monkeypatch)
+    assert dvap.solve(week)["objective"] > 0.6 * bound
 
 
 def test_the_bound_stays_true_where_a_thorough_pass_has_too_many_labels(monkeypatch, calls):

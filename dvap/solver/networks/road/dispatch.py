@@ -5,6 +5,9 @@ very slowly. Here each truck, as it becomes free, takes the load not yet taken t
 labels value most. Time runs forwards, which the clocks allow as well, and each event's time is
 settled at once. The weeks are legal but not the cheapest. They end wherever they do, so not at a
 home.
+
+Where there is no time for a pass, each truck is dispatched *blind*: it takes the load that earns
+most for each period until it is free again.
 """
 
 from typing import NamedTuple
@@ -37,7 +40,7 @@ from dvap.solver.networks.road.sweep import Pass, about_to_unload
 class Leg(NamedTuple):
     """A truck's next load, with the empty lane before it."""
 
-    cost: float  # priced, with the rest of the week as the labels have it
+    cost: float  # priced: with the rest of the week as the labels have it, or blind, by the period
     load: int
     lane: int
     begins: int
@@ -50,7 +53,7 @@ TRUCK, CHAIN, FREE_AT, LEG_COLUMNS = range(STEP_COLUMNS, STEP_COLUMNS + 4)
 
 
 @compiled
-def dispatch(p: Pass, fleet: int, source: Ints, room: Ints) -> Ints:
+def dispatch(p: Pass, fleet: int, source: Ints, room: Ints, blind: bool) -> Ints:
     """The legs, in order of time, of one truck for each entry in `source`. Takes from `room`."""
     state, at = np.empty((len(source), FIELDS), np.int64), np.empty(len(source), np.int64)
     queue, following = np.full(p.periods, NONE), np.empty(len(source), np.int64)
@@ -64,7 +67,7 @@ def dispatch(p: Pass, fleet: int, source: Ints, room: Ints) -> Ints:
         while queue[period] != NONE:
             truck = queue[period]
             queue[period] = following[truck]
-            leg = _best_leg(p, fleet, at[truck], clocks.got(state, truck), room)
+            leg = _best_leg(p, fleet, at[truck], clocks.got(state, truck), room, blind)
             if leg.load == NONE:
                 continue
             _record(p, leg, truck, at[truck], legs[size])
@@ -98,7 +101,7 @@ def _record(p: Pass, leg: Leg, truck: int, free_at: int, row: Ints) -> None:
 
 
 @borrowing
-def _best_leg(p: Pass, fleet: int, terminal: int, c: Clocks, room: Ints) -> Leg:
+def _best_leg(p: Pass, fleet: int, terminal: int, c: Clocks, room: Ints, blind: bool) -> Leg:
     """Its load is NONE if the truck had best stay."""
     loads, lanes, best = p.loads, p.roads.out_of, Leg(0.0, NONE, NONE, 0, 0, c)
     first = lanes.of_terminal[terminal]
@@ -110,19 +113,51 @@ def _best_leg(p: Pass, fleet: int, terminal: int, c: Clocks, room: Ints) -> Leg:
         for load in loads.starting[loads.starting_at[origin] : loads.starting_at[origin + 1]]:
             if not room[load] or c.ready + p.limits.quickest[driving] > loads.last[load]:
                 continue
-            oldest, end = entries_at(p.shelves, about_to_unload(p, load))
-            if oldest < end and cost + p.shelves.costs[end - 1, LEAST_SO_FAR] < best.cost:
-                leg = _try(p, fleet, c, driving, load)
-                if cost + leg.cost < best.cost:
-                    best = Leg(cost + leg.cost, load, lane, leg.begins, leg.unloads, leg.after)
+            if blind:
+                with_load = cost + _carrying(p, fleet, load)
+                hope = with_load / _fewest_periods(p, c, driving, load)
+            else:
+                with_load, hope = cost, cost + _least_onward(p, load)
+            if hope >= best.cost:
+                continue
+            leg = _try(p, fleet, c, driving, load)
+            if leg.cost == np.inf:
+                continue
+            if blind:
+                whole = (with_load + leg.cost) / max(leg.after.ready - c.ready, 1)
+            else:
+                whole = cost + (leg.cost + _onward(p, load, leg.after))
+            if whole < best.cost:
+                best = Leg(whole, load, lane, leg.begins, leg.unloads, leg.after)
     return best
 
 
 @borrowing
+def _carrying(p: Pass, fleet: int, load: int) -> float:
+    return float(p.fleets.carry_cost[p.fleets.tariff[fleet], load] + p.prices.load[load])
+
+
+@borrowing
+def _fewest_periods(p: Pass, c: Clocks, driving: int, load: int) -> int:
+    """In which a truck could drive empty for so long, and carry the load."""
+    loads, quickest = p.loads, p.limits.quickest
+    before = max(quickest[driving], loads.first[load] - c.ready)
+    handling = loads.loading[load] + loads.unloading[load]
+    return int(max(before + handling + quickest[loads.driving[load]], 1))
+
+
+@borrowing
+def _least_onward(p: Pass, load: int) -> float:
+    """The least cost of any label for the load."""
+    oldest, end = entries_at(p.shelves, about_to_unload(p, load))
+    return float(p.shelves.costs[end - 1, LEAST_SO_FAR]) if oldest < end else np.inf
+
+
+@borrowing
 def _try(p: Pass, fleet: int, c: Clocks, driving: int, load: int) -> Leg:
-    """Drive empty for so long and carry the load. It costs inf if that cannot be done."""
+    """Drive empty for so long and carry the load. It costs its toll, or inf if it cannot be."""
     loads, windows = p.loads, p.windows
-    begins, toll, onward = 0, 0.0, np.inf
+    begins, toll = 0, 0.0
     for event, takes in ((LOADING, loads.loading[load]), (UNLOADING, loads.unloading[load])):
         latest, window = (
             windows.of_event[2 * load + event],
@@ -144,12 +179,10 @@ def _try(p: Pass, fleet: int, c: Clocks, driving: int, load: int) -> Leg:
         c, driving = clocks.passed(c, c.ready), loads.driving[load]  # which settles its time
         if event == LOADING:
             begins, toll = c.ready - takes, windows.toll[window]
-        else:
-            onward = _onward(p, load, c)
     unloads = c.ready - loads.unloading[load]
     if windows.lag[load] != NONE:
         begins = unloads - windows.lag[load]
-    return Leg(toll + onward, load, NONE, begins, unloads, c)
+    return Leg(toll, load, NONE, begins, unloads, c)
 
 
 @borrowing

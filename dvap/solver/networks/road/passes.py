@@ -3,7 +3,7 @@
 import threading
 import time
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from itertools import chain
@@ -104,10 +104,23 @@ class Passes:
                 failed.set()
             trucks = self._to_dispatch(question, fleets[0])
             if found.complete and len(trucks):
-                return [found, dispatched_paths(p, int(fleets[0]), trucks, p.prices.room.copy())]
+                room = p.prices.room.copy()
+                return [found, dispatched_paths(p, int(fleets[0]), trucks, room, False)]
             return [found]
 
-        found = list(chain.from_iterable(self.each(question, self._batches(question), find)))
+        return self._answer(chain.from_iterable(self.each(question, self._batches(question), find)))
+
+    def dispatch_blind(self, question: Question, supply: Ints) -> Paths:
+        """Weeks that fit together for the trucks without homes, in a moment and with no pass."""
+        set_up, room, found = self._setter(question), self._prices(question).room.copy(), []
+        for fleet in np.flatnonzero(self._road.fleets.anywhere).tolist():
+            if len(trucks := self._trucks(fleet, supply)):
+                p = set_up(fleet, self._rooms[0])
+                found.append(dispatched_paths(p, fleet, trucks, room, True))
+        return self._answer(found).paths
+
+    def _answer(self, findings: Iterable[Found]) -> Answer:
+        found = list(findings)
         _, *parts = zip(NOT_LOOKED_FOR, *found, strict=True)
         table, priced, steps = map(np.concatenate, parts)
         source, fleet, marks, steps_in = (column.copy() for column in table.T)
@@ -136,12 +149,14 @@ class Passes:
 
     def _to_dispatch(self, question: Question, fleet: int) -> Ints:
         """The source of each of the fleet's trucks, if they are to be dispatched."""
-        fleets = self._road.fleets
         if question.supply is None or not self._may_crowd[fleet]:
             return _NO_TRUCKS
-        sources = np.arange(fleets.sources_of[fleet], fleets.sources_of[fleet + 1])
-        trucks = np.repeat(sources, question.supply[sources])
+        trucks = self._trucks(fleet, question.supply)
         return trucks if len(trucks) >= _CROWD else _NO_TRUCKS
+
+    def _trucks(self, fleet: int, supply: Ints) -> Ints:
+        sources = np.arange(*self._road.fleets.sources_of[fleet : fleet + 2])
+        return np.repeat(sources, supply[sources])
 
     def each(
         self, question: Question, batches: Sequence[Ints], work: Callable[[Pass, Ints], T]

@@ -71,9 +71,9 @@ def _traced(p: Pass, fleet: int, order: Ints) -> tuple[Ints, Floats, Ints]:
     return table, priced, steps
 
 
-def dispatched_paths(p: Pass, fleet: int, source: Ints, room: Ints) -> Found:
-    """After `find_paths`, a path for each truck that `dispatch` moves. They are not priced."""
-    legs = dispatch(p, fleet, source, room)
+def dispatched_paths(p: Pass, fleet: int, source: Ints, room: Ints, blind: bool) -> Found:
+    """A path for each truck that `dispatch` moves, after `find_paths` or blind. None is priced."""
+    legs = dispatch(p, fleet, source, room, blind)
     legs = legs[np.argsort(legs[:, TRUCK], kind="stable")]
     moves, steps = _steps_of(legs, p.roads)
     trucks, path = np.unique(legs[:, TRUCK], return_inverse=True)
