@@ -19,7 +19,7 @@ from dvap.solver.search.network import Network
 from dvap.solver.search.paths import Paths, joined, moving, ordinary_cost, usage, with_flow
 from dvap.solver.search.record import Record
 from dvap.solver.search.relaxation import Relaxation
-from dvap.solver.search.rounding import BRISK, HASTY, SETTLED, dive, greedy, polarised
+from dvap.solver.search.rounding import HASTY, SETTLED, dive, greedy, polarised
 
 # The relaxation. More rounds give a better bound and a better guide, and put off the next plan.
 _ROUNDS, _MOST_ROUNDS = 100, 800  # for each unit of effort, and whatever the effort
@@ -160,10 +160,7 @@ class Optimiser:
 
     def _dive(self) -> None:
         rounds = min(_POLARISING_ROUNDS * self._effort, _MOST_POLARISING_ROUNDS)
-        if self._effort == 1 and not self.net.slow:
-            self.offer(dive(self.root, self._deadline, BRISK))
-        else:
-            self.offer(self._rounded(self.root, rounds if self._effort > 1 else 0))
+        self.offer(self._rounded(self.root, rounds if self._effort > 1 else 0))
         self._bound()
 
     def _bound(self) -> None:

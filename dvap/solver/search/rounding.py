@@ -18,7 +18,7 @@ class Pace(NamedTuple):
     rounds: int  # at most, for the others to settle after it
 
 
-STEADY, BRISK, HASTY = Pace(0.2, 10), Pace(0.25, 8), Pace(0.6, 1)
+STEADY, HASTY = Pace(0.2, 10), Pace(0.6, 1)
 
 _PASSES_AHEAD, _HURRY = 5, 1.3  # the rest of a dive takes about as long as so many of its passes
 _NEARLY_WHOLE = 0.02  # a flow this far below a whole number counts as that number
