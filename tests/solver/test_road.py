@@ -50,6 +50,14 @@ def test_rough_passes_near_lanes_and_dispatching_keep_the_optimum(monkeypatch, c
     assert calls["dispatched_paths"] > 100
 
 
+def all_can_be_driven(seeds):
+    for seed in seeds:
+        week = random_week(seed)
+        result = dvap.solve(week)
+        if result["status"] == "feasible":
+            assert road_check.faults(week, result) == [], seed
+
+
 def test_every_dispatched_week_can_be_driven(monkeypatch, calls):
     """The check raises on any plan that breaks a rule, and no other kind of path is offered."""
     monkeypatch.setattr(passes, "_CROWD", 1)
@@ -61,11 +69,7 @@ def test_every_dispatched_week_can_be_driven(monkeypatch, calls):
 
     monkeypatch.setattr(passes, "find_paths", none_of_them)
     monkeypatch.setattr("dvap.solver.search.aims.Search.run", lambda _: False)
-    for seed in range(300):
-        week = random_week(seed)
-        result = dvap.solve(week)
-        if result["status"] == "feasible":
-            assert road_check.faults(week, result) == [], seed
+    all_can_be_driven(range(300))
     assert calls["dispatched_paths"] > 100
 
 
@@ -77,11 +81,7 @@ def without_time(monkeypatch):
 
 def test_every_week_that_is_dispatched_blind_can_be_driven(monkeypatch, calls):
     without_time(monkeypatch)
-    for seed in range(150):
-        week = random_week(seed)
-        result = dvap.solve(week)
-        if result["status"] == "feasible":
-            assert road_check.faults(week, result) == [], seed
+    all_can_be_driven(range(150))
     assert calls["dispatched_paths"] > 50
 
 
