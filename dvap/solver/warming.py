@@ -1,5 +1,6 @@
 """Pay for compiling and loading before any clock runs."""
 
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -10,7 +11,7 @@ from dvap.solver.search.diving import dive, greedy
 from dvap.solver.search.engine import choose
 from dvap.solver.search.master.lagrangian import Master
 
-_TRUCKS = 100  # enough for every way to a path
+_MANY = 100  # trucks and loads: enough for every way to a path
 
 
 def warm_up(problem: Problem | None = None) -> None:
@@ -26,23 +27,27 @@ def warm_up(problem: Problem | None = None) -> None:
 
 @cache
 def _exercise(road: bool) -> None:
-    """Run each of one network's compiled functions once, on one load."""
+    """Run each of one network's compiled functions once, between two terminals."""
     lanes = 1 - np.eye(2)
+    roaming = Group("G", lanes, lanes, lanes > 0, np.ones(2, bool), fixed_cost=float(road) / 2)
+    stops = Stop(0, "load", 0, 0), Stop(1, "unload")
     problem = Problem(
         MODELS["M1"],
         periods=2,
         terminals=(Terminal("A"), Terminal("B")),
         travel=lanes.astype(np.int64),
         capacity=np.ones((2, 2)),
-        groups=(Group("G", lanes, lanes, lanes > 0, np.ones(2, bool), fixed_cost=float(road) / 2),),
-        vehicles=tuple(Vehicle(str(k), 0, 0, 0) for k in range(_TRUCKS)),
-        loads=(Load("L", (Stop(0, "load", 0, 0), Stop(1, "unload")), 1, False, np.zeros(2)),),
+        groups=(roaming, replace(roaming, id="H", may_end=np.array([True, False]))),
+        vehicles=tuple(Vehicle(str(k), k % 2, 0, 0) for k in range(_MANY)),
+        loads=tuple(Load(str(k), stops, 1, False, np.zeros(2)) for k in range(_MANY)),
     )
     translation = translate(problem, np.inf)
     net = translation.network
     master = Master(net, -net.rows.shortfall_cost)
     greedy(master, np.inf)
+    greedy(master, -np.inf)  # without time for a pass
     master.step()
+    master.step()  # with paths in use
     dive(master, np.inf)
     net.near(master.price, master.supply, 1.0, 1)
     translation.values(master.price)

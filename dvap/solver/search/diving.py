@@ -21,7 +21,7 @@ class Pace(NamedTuple):
 STEADY, HASTY = Pace(0.2, 10), Pace(0.6, 1)
 
 _PASSES_AHEAD, _HURRY = 5, 1.3  # the rest of a dive takes about as long as so many of its passes
-_POOL_ROUNDS = 8  # after each pass of a dive that has no time left to look for new paths
+_POOL_STEPS = 4  # after each pass of a dive that has no time left to look for new paths
 _NEARLY_WHOLE = 0.02  # a flow this far below a whole number counts as that number
 _NEGLIGIBLE = 0.01  # a fraction this small is never rounded up
 SETTLED = 0.02  # an error, in typical costs, at which more rounds would not change a dive
@@ -87,6 +87,8 @@ def dive(residual: Master, deadline: float, pace: Pace = STEADY, error: float = 
     not end in time.
     """
     parts, error = [], max(error, SETTLED * residual.scale)
+    if pace is STEADY and _owes(residual):  # or it may fix a truck that a hard load has yet to win
+        _settle(residual, pace.rounds, error, deadline)
     while (began := time.monotonic()) < deadline:
         pool, taken = residual.pool, _nearest_to_whole(residual, pace.share)
         if not pace.rounds:  # a truck that the known paths leave idle is left to the greedy end
@@ -106,8 +108,8 @@ def dive(residual: Master, deadline: float, pace: Pace = STEADY, error: float = 
 def _settle(residual: Master, rounds: int, error: float, until: float) -> int:
     """Do up to so many rounds, and return how many. With none, use only the known paths."""
     if not rounds:
-        for _ in range(_POOL_ROUNDS):
-            residual.pool_round()
+        for _ in range(_POOL_STEPS):
+            residual.pool_step()
     for done in range(1, rounds + 1):
         residual.step()
         if residual.error < error or time.monotonic() > until:
@@ -134,9 +136,14 @@ def _worth_fixing(residual: Master) -> Bools:
     A hire that is not made may not, nor may an idle truck that an owed load could still need.
     """
     pool = residual.pool
-    if ((residual.floor < 0) & (residual.limit > 0)).any():
+    if _owes(residual):
         return np.diff(pool.first_use) > 0
     return (pool.source < len(residual.net.sources.trucks)) | moving(pool)
+
+
+def _owes(residual: Master) -> bool:
+    """Return whether any row that is still open costs something if it is left."""
+    return bool(((residual.floor < 0) & (residual.limit > 0)).any())
 
 
 @compiled

@@ -136,11 +136,14 @@ class Network(Protocol):
         """A guess at each row's price, to start from."""
 
     @property
-    def pool_rounds(self) -> int:
-        """How many rounds price only the column pool, after each that looks for new paths."""
+    def pool_steps(self) -> int:
+        """How many pairs of rounds need only the known paths, before each that looks further."""
 
-    def cheapest(self, price: Floats, supply: Ints, pricing: Pricing) -> Cheapest:
-        """Solve the pricing problem: find the cheapest path of each source that has a supply."""
+    def cheapest(self, price: Floats, supply: Ints, pricing: Pricing, in_use: Paths) -> Cheapest:
+        """Solve the pricing problem: find the cheapest path of each source that has a supply.
+
+        A network may make more paths from those `in_use`, which are ordered by source.
+        """
 
     def near(self, price: Floats, supply: Ints, threshold: float, most: int) -> Near:
         """Find the arcs of reduced cost below `threshold`, which is lowered to fit `most` arcs."""

@@ -25,8 +25,16 @@ from dvap.solver.search.diving import HASTY, SETTLED, STEADY, dive, greedy, pert
 from dvap.solver.search.master.lagrangian import Master
 from dvap.solver.search.master.penalties import Penalties
 from dvap.solver.search.neighbourhood import related_paths
-from dvap.solver.search.network import Network
-from dvap.solver.search.paths import Paths, joined, moving, ordinary_cost, usage, with_flow
+from dvap.solver.search.network import Network, Pricing
+from dvap.solver.search.paths import (
+    Paths,
+    by_source,
+    joined,
+    moving,
+    ordinary_cost,
+    usage,
+    with_flow,
+)
 from dvap.solver.search.restricted.branching import minimise
 from dvap.solver.search.restricted.columns import select_columns
 from dvap.solver.search.restricted.program import RestrictedMaster
@@ -38,12 +46,12 @@ _DEAR = 5  # typical costs for each load: prices would take many rounds to get t
 # The bound is looked at after so many rounds. It has stalled if it would need as many more looks
 # to close the gap.
 _PATIENCE = 50
-_ROUNDS_TO_A_HASTY_DIVE = 15
+_ROUNDS_TO_A_HASTY_DIVE = 15  # at most
 _SETTLING_SHARE = 0.6  # of the time left; the rest is for a bound and a plan from the flows
 _CLOSING_ROUNDS = 20
 _PRICE_ROUNDS, _PRICE_ERROR = 1000, 1e-6  # for marginal values; the error is in typical costs
 
-_DIVING_ERROR = 0.2  # of the tolerance, to which the first dive solves its residual masters
+_DIVING_ERROR = 0.3  # of the tolerance, to which the first dive solves its residual masters
 
 # Rounds under perturbed costs before each dive but the first, counted as `_ROUNDS` are.
 _PERTURBING_ROUNDS, _MOST_PERTURBING_ROUNDS = 60, 240
@@ -51,7 +59,7 @@ _PERTURBING_ROUNDS, _MOST_PERTURBING_ROUNDS = 60, 240
 # Branch and bound and neighbourhoods need good prices, so they wait for an error below this share
 # of the cost, but only up to this effort.
 _GUIDING_ERROR, _PATIENT_EFFORT = 0.01, 4
-_CATCHING_UP = 1.0  # of its error, by which a bound may yet rise. More puts off neighbourhoods
+_CATCHING_UP = 1.0  # of its error, by which a bound may yet rise. More puts off both
 _NEIGHBOURHOODS = 4  # for each unit of effort
 _NEIGHBOURHOOD_SIZES = 10, 20, 20, 40, 40, 80  # in trucks; large ones see more and round worse
 _NEIGHBOURHOOD_ROUNDS = 30
@@ -102,6 +110,7 @@ class Optimiser:
         # `_working`, which is the cheapest plan with the penalty for those loads counted.
         first = greedy(strict, deadline) if earlier is None else repaired(strict, earlier, deadline)
         self.best = self._working = evaluated(net, first)
+        self.root.pool = by_source(first)  # the flows start from it
         self._start_from_costs()
 
     def advance(self) -> None:
@@ -122,7 +131,7 @@ class Optimiser:
     def close_gap(self) -> None:
         """Close what is left of a gap that is already small enough, where that is quick."""
         self._tolerance, self._effort = exact, 1
-        self._iterate_master(_CLOSING_ROUNDS, 0.0)
+        self._iterate_master(_CLOSING_ROUNDS, lambda: False)
         if not self._stop:
             self._solve_restricted_master(small=True)
         self._log("closing the gap")
@@ -175,20 +184,18 @@ class Optimiser:
         """Bring the master nearer to the linear optimum, and take its bound."""
         root, effort = self.root, self._effort
         if effort == 1:  # a first good plan need not wait for the prices to settle
-            self._iterate_master(_ROUNDS_TO_A_HASTY_DIVE, SETTLED * root.scale)
+            self._iterate_master(_ROUNDS_TO_A_HASTY_DIVE, lambda: root.is_near)
             self.offer(dive(root, self._deadline, HASTY))
             self._log("hasty dive")
-        error = _FIRST_ERROR * self._tolerance(self.best.cost, self.best.ordinary)
-        self._iterate_master(min(_ROUNDS * effort, _MOST_ROUNDS), error / effort**2)
-        if effort > 1 or root.bound == -np.inf:  # a dive can hurry to end in time; a proof cannot
-            self._price_exactly()
+        error = _FIRST_ERROR * self._tolerance(self.best.cost, self.best.ordinary) / effort**2
+        self._iterate_master(min(_ROUNDS * effort, _MOST_ROUNDS), lambda: self._is_within(error))
+        self._price_exactly()  # before the dive, which can hurry to end in time as a proof cannot
 
     def _dive(self) -> None:
         """Round the master's flows to a plan."""
         rounds = min(_PERTURBING_ROUNDS * self._effort, _MOST_PERTURBING_ROUNDS)
         error = _DIVING_ERROR * self._tolerance(self.best.cost, self.best.ordinary) / self._effort
         self.offer(self._dive_from(self.root, rounds if self._effort > 1 else 0, error))
-        self._price_exactly()
 
     def _price_exactly(self) -> None:
         """Turn the master's best prices into a bound, which heuristic pricing does not give."""
@@ -197,7 +204,7 @@ class Optimiser:
             self._raise_bound(self.lagrangian_bound)
 
     def _branch_and_bound(self) -> None:
-        if self._prices_are_accurate:
+        if self._prices_are_accurate and not self._bound_may_catch_up:
             self._solve_restricted_master()
 
     def _search_neighbourhoods(self) -> None:
@@ -223,8 +230,8 @@ class Optimiser:
             root.expect_prices_of(cost / served)
             root.lower_floor(self._penalties.floor, np.where(owed, -cost / served, 0.0))
 
-    def _iterate_master(self, rounds: int, error: float) -> None:
-        """Do up to `rounds` rounds of column generation, until the master is within `error`."""
+    def _iterate_master(self, rounds: int, suffices: Callable[[], bool]) -> None:
+        """Do up to `rounds` rounds of column generation, until the master `suffices`."""
         root, now, earlier_bound = self.root, time.monotonic(), -np.inf
         until = now + _SETTLING_SHARE * (self._deadline - now)
         for count in range(rounds):
@@ -236,9 +243,14 @@ class Optimiser:
                 earlier_bound = root.estimate
             root.step()
             self._raise_bound(self.lagrangian_bound)
-            huge_part = self.best.cost - self.best.ordinary
-            if root.error < min(self._tolerance(root.estimate, root.estimate - huge_part), error):
+            if suffices():
                 break
+
+    def _is_within(self, error: float) -> bool:
+        """Return whether the master is within `error`. Rough pricing overlooks too much to tell."""
+        root, huge_part = self.root, self.best.cost - self.best.ordinary
+        near = root.error < min(self._tolerance(root.estimate, root.estimate - huge_part), error)
+        return near and root.pricing is not Pricing.ROUGH
 
     def _stalled_since(self, earlier_bound: float) -> bool:
         """Return whether the bound rises so slowly that only a better plan can close the gap."""

@@ -83,6 +83,12 @@ def joined(*parts: Paths) -> Paths:
     return Paths(source, vehicle_type, cost, flow, first_use, rows, first_step, steps)
 
 
+def by_source(paths: Paths) -> Paths:
+    """Return the same paths, ordered by source and otherwise as they were."""
+    order = np.argsort(paths.source, kind="stable")
+    return picked(paths, paths, order, paths.flow[order])
+
+
 @compiled
 def picked(some: Paths, more: Paths, index: Ints, flow: Floats) -> Paths:
     """Return the paths at `index` in `some` followed by `more`, under `flow`."""

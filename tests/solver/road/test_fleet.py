@@ -10,7 +10,6 @@ from dvap.samples.door import generate as door_week
 from dvap.solver import optimise
 from dvap.solver.networks.road import network
 from dvap.solver.networks.road.model.road import RoadModel
-from dvap.solver.networks.road.primal import dispatcher
 from harness import road_oracle
 from harness.random_weeks import random_week
 from harness.trials import disagreements
@@ -66,9 +65,8 @@ def test_without_any_time_loads_on_board_queue_for_one_dock():
 
 
 @pytest.mark.parametrize("rules", ["hours,lateness", "on_board,time_off", "hours,stops,on_board"])
-def test_heuristic_passes_and_dispatching_keep_the_optimum(monkeypatch, rules):
+def test_heuristic_passes_and_splices_keep_the_optimum(monkeypatch, rules):
     monkeypatch.setattr(network, "_FEW_LOADS", 0)
-    monkeypatch.setattr(dispatcher, "_CROWD", 1)
     for seed in range(10):
         week = random_week(seed, rules)
         assert disagreements(week, road_oracle.solve(week)) == [], seed

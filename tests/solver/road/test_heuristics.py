@@ -3,6 +3,7 @@
 import math
 import time
 from collections import Counter
+from types import SimpleNamespace
 
 import pytest
 
@@ -14,7 +15,7 @@ from dvap.solver import optimise
 from dvap.solver.networks import choice
 from dvap.solver.networks.road import network
 from dvap.solver.networks.road.pricing import pricer, schedule, shortlist
-from dvap.solver.networks.road.primal import dispatcher
+from dvap.solver.networks.road.primal import greedy
 from dvap.solver.search import diving, optimiser
 from harness import road_check
 from harness.random_weeks import random_week
@@ -37,19 +38,19 @@ def calls(monkeypatch):
 
         monkeypatch.setattr(owner, name, counted)
 
-    count(dispatcher, "dispatched_paths", lambda found: len(found.table))
+    count(greedy, "dispatched", lambda paths: len(paths.flow))
+    count(network, "spliced", lambda paths: len(paths.flow))
     count(network.RoadNetwork, "_clockless", lambda least: least is not None)
     return counts
 
 
-def test_rough_passes_near_lanes_and_dispatching_keep_the_optimum(monkeypatch, calls):
+def test_rough_passes_near_lanes_and_splices_keep_the_optimum(monkeypatch, calls):
     monkeypatch.setattr(network, "_FEW_LOADS", 0)
     monkeypatch.setattr(shortlist, "_NEAREST", 0)
     monkeypatch.setattr(shortlist, "_BAND", 1e9)
-    monkeypatch.setattr(dispatcher, "_CROWD", 1)
     for seed in range(80):
         assert disagreements(*solved("basic", seed)) == [], seed
-    assert calls["dispatched_paths"] > 100
+    assert calls["spliced"] > 100
 
 
 def all_can_be_driven(seeds):
@@ -60,31 +61,16 @@ def all_can_be_driven(seeds):
             assert road_check.faults(week, result) == [], seed
 
 
-def test_every_dispatched_week_can_be_driven(monkeypatch, calls):
-    """The check raises on any plan that breaks a rule, and no other kind of path is offered."""
-    monkeypatch.setattr(dispatcher, "_CROWD", 1)
-    find_paths = pricer.find_paths
-
-    def none_of_them(p, types, all_or_nothing):
-        found = find_paths(p, types, all_or_nothing)
-        return pricer.NOT_LOOKED_FOR._replace(complete=True) if p.settings.paths > 1 else found
-
-    monkeypatch.setattr(pricer, "find_paths", none_of_them)
-    monkeypatch.setattr("dvap.solver.search.lexicographic.LexicographicSearch.run", lambda _: False)
-    all_can_be_driven(range(300))
-    assert calls["dispatched_paths"] > 100
-
-
 def without_time(monkeypatch):
     """The first plan is made after its deadline, and no search follows."""
     monkeypatch.setattr(optimiser, "greedy", lambda rest, _: diving.greedy(rest, -math.inf))
     monkeypatch.setattr("dvap.solver.search.lexicographic.LexicographicSearch.run", lambda _: False)
 
 
-def test_every_week_that_is_dispatched_blind_can_be_driven(monkeypatch, calls):
+def test_every_dispatched_week_can_be_driven(monkeypatch, calls):
     without_time(monkeypatch)
-    all_can_be_driven(range(150))
-    assert calls["dispatched_paths"] > 50
+    all_can_be_driven(range(300))
+    assert calls["dispatched"] > 100
 
 
 def test_without_time_for_a_pass_the_trucks_still_earn_most_of_what_they_could(monkeypatch):
@@ -151,3 +137,21 @@ def test_without_any_time_every_truck_still_gets_home():
     ]
     assert set(ends) == {home}
     assert len(ends) > 10
+
+
+def test_where_time_ends_amid_the_first_plan_the_trucks_so_far_keep_their_weeks(monkeypatch):
+    """Each truck has a home, and so needs a pass of its own. Time is up after the first few."""
+    now, ask = [0.0], pricer.Pricer.ask
+
+    def timed(self, request, all_or_nothing=False):
+        types = self.model.source_type[request.cutoff[: self.model.at_hand] > -math.inf]
+        now[0] += len(set(types)) * (request.settings.paths > 1)
+        answer = ask(self, request, all_or_nothing)
+        return answer._replace(complete=answer.complete and now[0] < 20)
+
+    monkeypatch.setattr(pricer.Pricer, "ask", timed)
+    monkeypatch.setattr(greedy, "time", SimpleNamespace(monotonic=lambda: now[0]))
+    monkeypatch.setattr(optimiser, "greedy", lambda rest, _: diving.greedy(rest, 20))
+    monkeypatch.setattr("dvap.solver.search.lexicographic.LexicographicSearch.run", lambda _: False)
+    result = dvap.solve(with_homes(door_week("M1", loads=150, vehicles=40)))
+    assert result["objective"] > 0

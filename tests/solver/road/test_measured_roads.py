@@ -1,8 +1,12 @@
 """A carrier's own kilometres and hours, in which a stop on the way may seem to save something."""
 
+import math
+
 import pytest
 
 import dvap
+from dvap.documents import read_problem
+from dvap.solver import optimise
 
 ON_THE_ROAD = {"load_hours": 1}
 
@@ -49,3 +53,20 @@ def test_an_earlier_plan_that_zigzags_does_not_pass_the_bound():
     assert deadhead(earlier) == ["B", "C"]
     _, result = dvap.replan(instance, earlier, {"period": 1})
     assert (result["status"], result["objective"], result["bound"]) == ("optimal", 790, 790)
+
+
+def test_without_any_time_no_chain_is_looked_for_and_the_bound_still_allows_for_one():
+    outcome = optimise(read_problem(week(300, **ON_THE_ROAD)), -math.inf)
+    assert [move.destination for move in outcome.plan[0].moves] == [2, 1]
+    assert outcome.bound <= -800
+
+
+def test_without_any_time_a_truck_still_finds_the_only_chain_that_takes_it_home():
+    instance = week(200, **ON_THE_ROAD)
+    instance["terminals"].append({"id": "D"})
+    instance["distance_km"] = [[100 * abs(i - j) for j in range(4)] for i in range(4)]
+    next_door = [[abs(i - j) == 1 for j in range(4)] for i in range(4)]
+    instance["groups"][0] |= {"allowed": next_door, "end_at": ["D"]}
+    outcome = optimise(read_problem(instance), -math.inf)
+    assert not outcome.infeasible
+    assert [move.destination for move in outcome.plan[0].moves] == [1, 2, 3]

@@ -10,14 +10,12 @@ from dvap.documents import read_problem
 from dvap.problem import MODELS, Group, Hours, Load, Problem, Stop, Terminal, Vehicle
 from dvap.solver import optimise
 from dvap.solver.networks import choice
-from dvap.solver.networks.road.primal import dispatcher
 from harness.random_weeks import random_week
 
 
 @pytest.fixture(autouse=True)
 def on_the_road(monkeypatch):
     monkeypatch.setattr(choice, "on_grid", lambda _: False)
-    monkeypatch.setattr(dispatcher, "_CROWD", 1)
 
 
 def solved(problem, seconds=60):
@@ -47,7 +45,7 @@ def handlings(middle, hours=None, last_delivery=30, trucks=1, seconds=60):
     return sorted((move.period, *move.handlings) for move in moves)
 
 
-@pytest.mark.parametrize("seconds", [60, -1], ids=["labelled", "dispatched blind"])
+@pytest.mark.parametrize("seconds", [60, -1], ids=["labelled", "dispatched"])
 def test_a_stop_on_the_way_keeps_its_window_and_the_drivers_hours(seconds):
     stop = Stop(1, "unload", handling=2)
     assert handlings(stop, seconds=seconds) == [(0, 4, 9)]

@@ -17,7 +17,7 @@ from dvap.solver.search.paths import Paths, joined, with_flow
 
 
 class GridNetwork:
-    pool_rounds = 0  # its pricing is quick, and always exact
+    pool_steps = 0  # its pricing is quick, and always exact
 
     def __init__(self, grid: Grid, rows: Rows) -> None:
         self.grid, self.rows, self.vehicle_types = grid, rows, len(grid.hire_cost)
@@ -31,7 +31,13 @@ class GridNetwork:
             (self.vehicle_types, (grid.periods + 1) * len(grid.travel))
         )  # scratch
 
-    def cheapest(self, price: Floats, supply: Ints, pricing: Pricing = Pricing.EXACT) -> Cheapest:
+    def cheapest(
+        self,
+        price: Floats,
+        supply: Ints,
+        pricing: Pricing = Pricing.EXACT,
+        in_use: Paths | None = None,
+    ) -> Cheapest:
         least, paths = cheapest_paths(self.grid, padded(price), supply, self._values)
         return Cheapest(least, paths, least)
 

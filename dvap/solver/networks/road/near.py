@@ -15,6 +15,7 @@ from dvap.solver.search.paths import Paths, joined, moving, picked, users, with_
 
 _LABELS_FOR_A_PATH = 10  # a pass that needs more for each path that is wanted is given up
 _TRIES, _SHRINKING = 4, 0.15  # each try has this share of the last one's threshold
+_FROM_THE_POOL = 300  # paths beyond the list, which prove nothing but may give a better plan
 _MARGIN = 1e-8  # keeps a path just below the threshold from being lost to rounding
 
 
@@ -24,7 +25,8 @@ class NearPaths:
     def __init__(self, pool: ColumnPool, pricer: Pricer, price: Floats, supply: Ints) -> None:
         self._model, self._pool, self._pricer = pricer.model, pool, pricer
         self._price, self._supply = price, supply
-        self._paths = self._model.idle(np.zeros(0, np.int64))
+        self._paths = self._pooled = self._model.idle(np.zeros(0, np.int64))
+        self._pooled_cost = np.zeros(0)  # reduced; the least comes first
         self.threshold, self.reduced_cost = -np.inf, np.zeros(0)
 
     def find(self, threshold: float, most: int) -> None:
@@ -35,6 +37,7 @@ class NearPaths:
         """
         model, supply = self._model, self._supply
         known, _ = self._pool.cheapest(self._price, supply, NO_BONUS)
+        self._pooled, self._pooled_cost = self._pool.near(self._price, supply, threshold, most)
         hashes = np.random.default_rng(0).integers(HASH_MASK, size=len(self._price))
         labels = min(_LABELS_FOR_A_PATH * most, EXACT.labels)
         settings = EXACT._replace(counting=True, paths=0, labels=labels)
@@ -79,7 +82,9 @@ class NearPaths:
 
     def graph(self, threshold: float, *others: Paths) -> "PathGraph":
         within = with_flow(self._paths, (self.reduced_cost < threshold).astype(float))
-        return PathGraph(joined(within, *others), self._model.at_hand)
+        beyond = np.flatnonzero(self._pooled_cost >= threshold)[:_FROM_THE_POOL]
+        pooled = picked(self._pooled, self._pooled, beyond, np.ones(len(beyond)))
+        return PathGraph(joined(within, pooled, *others), self._model.at_hand)
 
     def paths(self, most: int, deadline: float) -> tuple[Paths, float]:
         """Return the paths as they are, since each is an arc already."""

@@ -1,7 +1,8 @@
 """The road network, as the search's column generation sees it.
 
 Only an exact pass on every lane proves a bound, and it is dear. So most rounds price the paths in
-the column pool, and most passes use only the shortlist of lanes and a heuristic dominance.
+the column pool or splice those in use, and most passes use only the shortlist of lanes and a
+heuristic dominance.
 """
 
 from copy import copy
@@ -17,17 +18,18 @@ from dvap.solver.networks.road.pricing.fanning import Fan
 from dvap.solver.networks.road.pricing.pool import ColumnPool
 from dvap.solver.networks.road.pricing.pricer import NO_BONUS, Answer, Pricer, Request
 from dvap.solver.networks.road.pricing.schedule import PricingSchedule
-from dvap.solver.networks.road.pricing.settings import EXACT
+from dvap.solver.networks.road.pricing.settings import EXACT, ROUGH
 from dvap.solver.networks.road.pricing.shortlist import Shortlist
-from dvap.solver.networks.road.primal.dispatcher import Dispatcher
 from dvap.solver.networks.road.primal.greedy import greedy_paths
+from dvap.solver.networks.road.primal.splicing import spliced
+from dvap.solver.networks.road.primal.trips import roaming
 from dvap.solver.search.network import Cheapest, Pricing, Rows, Sources
-from dvap.solver.search.paths import Paths, users
+from dvap.solver.search.paths import Paths, by_source, joined, priced_costs, users
 
 _FEW_LOADS = 30  # up to which every pass is exact, since that costs no more
-# Rounds on the pool after each pass. More get further with one pass, until the prices fit only
-# the paths that are known.
-_POOL_ROUNDS = 3
+# Steps on the pool before each pass, without splices and with them. More get further with one
+# pass, until the prices fit only the paths that are known.
+_POOL_STEPS, _SPLICING_STEPS = 2, 4
 # A load's first price is this share of its profit. Most prices end near that, and a pass has far
 # fewer labels there than at a price of 0.
 _FIRST_PRICE = 0.8
@@ -46,7 +48,9 @@ class RoadNetwork:
         self._pricer, self._pool = Pricer(model, deadline), ColumnPool(fallback, int(trucks.sum()))
         self._fallback, self._deadline, self._bonus = fallback, deadline, NO_BONUS
         self._large = len(model.problem.loads) > _FEW_LOADS
-        self.pool_rounds = _POOL_ROUNDS if self._large else 0
+        self._roams = roaming(model.types)  # [vehicle type]
+        steps = _SPLICING_STEPS if self._roams.any() else _POOL_STEPS
+        self.pool_steps = steps if self._large else 0
         self._shortlist = Shortlist(model)
         self.amounts = _amounts(model, self._shortlist)
         self._schedule = PricingSchedule(
@@ -56,30 +60,43 @@ class RoadNetwork:
         profit[: len(model.problem.loads)] = -model.types.carry_cost.min(axis=0, initial=0)
         self.first_price = np.maximum(self.amounts.musts, _FIRST_PRICE * profit)
 
-    def cheapest(self, price: Floats, supply: Ints, pricing: Pricing) -> Cheapest:
-        proved = None
+    def cheapest(self, price: Floats, supply: Ints, pricing: Pricing, in_use: Paths) -> Cheapest:
+        proved, splices = None, self._splice(price, supply, in_use)
         if pricing is not Pricing.POOL:
             known, _ = self._pool.cheapest(price, supply, self._bonus)
             proved = self._generate(price, supply, known, pricing if self._large else Pricing.EXACT)
         least, paths = self._pool.offers(price, supply, self._bonus)
-        if pricing is not Pricing.POOL:
-            trucks = max(supply[: self.model.at_hand].sum(), 1)
-            self._schedule.note(float((known - least) @ supply) / trucks)
+        trucks = self.sources.trucks.sum()
+        # What a pass gains for the last few trucks of a dive says nothing of the prices.
+        if pricing is not Pricing.POOL and supply[: self.model.at_hand].sum() == trucks:
+            self._schedule.note(float((known - least) @ supply) / max(trucks, 1))
+        if len(splices.flow):
+            paths = by_source(joined(splices, paths))
         return Cheapest(least, self._with_bonus(paths), proved)
+
+    def _splice(self, price: Floats, supply: Ints, in_use: Paths) -> Paths:
+        """Return splices that cost less than their source's paths in use, and pool them."""
+        if not self._large or not self._roams[in_use.vehicle_type].any():
+            return self.no_paths
+        cutoff = np.where(supply > 0, self._fallback.cost, -np.inf)
+        np.minimum.at(cutoff, in_use.source, priced_costs(in_use, price))
+        request = Request(price, cutoff, ROUGH, self._shortlist.deadheads, self._bonus)
+        splices = spliced(self._pricer, request, in_use)
+        self._pool.add(splices)
+        return splices
 
     def _generate(
         self, price: Floats, supply: Ints, known: Floats, pricing: Pricing
     ) -> Floats | None:
         """Add paths that cost less than `known` to the pool. Return each source's bound, if any."""
         settings, every_lane, proves = self._schedule.next(pricing)
-        dispatcher = [] if pricing is Pricing.EXACT else [Dispatcher(self.model, supply)]
         request = Request(
             price,
             np.where(supply > 0, known, -np.inf),
             settings,
             self.model.deadheads if every_lane else self._shortlist.deadheads,
             self._bonus,
-            follow_ups=[*dispatcher, Fan(self.model, supply)],
+            follow_ups=[Fan(self.model, supply, ~self._roams)],
             share_of_time=_PROVING_SHARE if proves else 1.0,
         )
         answer = self._pricer.ask(request)

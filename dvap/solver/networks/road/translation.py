@@ -1,5 +1,7 @@
 """Translate a problem to the road network, and its paths back to a plan."""
 
+import time
+
 import numpy as np
 
 from dvap.problem import Bools, Floats, Ints, Plan, Problem
@@ -27,14 +29,12 @@ class RoadTranslation:
     """
 
     def __init__(self, problem: Problem, deadline: float) -> None:
-        self._model = model = RoadModel(problem)
-        self._vehicles = list(model.catalogue.sources.values())
-        pricer = Pricer(model, np.inf)
-        away = np.array([not _may_idle(model, source) for source in range(model.at_hand)], bool)
-        empty = _ways_home(model, pricer, away, price=np.inf)
-        away[empty.source] = False
-        loaded = _ways_home(model, pricer, away, price=0.0).source
-        away[loaded] = False
+        model = RoadModel(problem, deadline)
+        empty, loaded, away = _what_trucks_must_do(model)
+        if time.monotonic() >= deadline and (len(loaded) or away.any()):
+            model = RoadModel(problem)  # the lanes that it had no time for may take them home
+            empty, loaded, away = _what_trucks_must_do(model)
+        self._model, self._vehicles = model, list(model.catalogue.sources.values())
         self.stranded = [v for source in np.flatnonzero(away) for v in self._vehicles[source]]
         for source in np.flatnonzero(away):
             self._vehicles[source] = []
@@ -59,6 +59,21 @@ class RoadTranslation:
 
     def values(self, price: Floats) -> Values:
         return values(self._model, price)
+
+
+def _what_trucks_must_do(model: RoadModel) -> tuple[Paths, Ints, Bools]:
+    """Sort the sources whose trucks may not idle.
+
+    Return a path without rows for those that have one, the sources that have only paths with rows,
+    and a mark on each source that has no path at all.
+    """
+    pricer = Pricer(model, np.inf)
+    away = np.array([not _may_idle(model, source) for source in range(model.at_hand)], bool)
+    empty = _ways_home(model, pricer, away, price=np.inf)
+    away[empty.source] = False
+    loaded = _ways_home(model, pricer, away, price=0.0).source
+    away[loaded] = False
+    return empty, loaded, away
 
 
 def _may_idle(model: RoadModel, source: int) -> bool:

@@ -28,7 +28,7 @@ _HEAVIER, _LIGHTER = 1.05, 0.95  # from round to round; larger steps adapt soone
 _WEAK_PULL = 0.06  # of the lag: below this the weight is what holds the flows back
 _PACE = 3.0  # of the centres, by pull over lag; more is quicker, until they overshoot
 # A round on the pool sees too little lag. With more of either, the prices leave the true duals.
-_POOL_PACE, _MOST_POOL_WEIGHT = 1.5, 0.1
+_POOL_PACE, _MOST_POOL_WEIGHT = 1.5, 0.25
 _RETREAT = 0.2  # of the way back to the best prices, once they have
 _LIGHTER_AFTER_RETREAT = 0.9
 _ERROR_PER_TRUCK = 0.1  # in typical costs, for each truck by which the flows miss a row
@@ -61,6 +61,7 @@ class Master:
         self.estimate, self._estimate_price = -np.inf, self.price
         self._estimate_pricing = Pricing.ROUGH
         self._tried_price: Floats | None = None
+        self.pricing = Pricing.ROUGH  # of the last step: heuristic once the prices have been near
         self.error = np.inf  # roughly how far `estimate` is from the linear optimum
         self.violation = np.inf  # trucks by which the flows miss the rows
         self.scale = net.amounts.typical
@@ -82,7 +83,7 @@ class Master:
         residual.supply = residual._supply(self.supply[:at_hand] - taken)
         residual.fixed_cost += float(fixed.cost @ fixed.flow)
         residual.forget_bound()
-        residual.error, residual.violation = np.inf, np.inf
+        residual.error, residual.violation, residual.pricing = np.inf, np.inf, Pricing.ROUGH
         residual._centre, residual._excess = self._centre.copy(), None
         residual._most_pool_weight = np.inf  # a dive needs flows that fit, more than duals
         return residual
@@ -107,20 +108,24 @@ class Master:
         return price + self._closed
 
     def step(self) -> None:
-        """Do one round that looks for new columns, and then some that price only known ones."""
-        far_off = (
-            self.error > _FAR_OFF * abs(self._ordinary_estimate) + self.scale
-            or self.error == np.inf
-        )
-        self._round(Pricing.ROUGH if far_off else Pricing.HEURISTIC)
-        for _ in range(self.net.pool_rounds):
-            self.pool_round()
+        """Do some rounds on the known columns, and then one that looks for new ones anywhere."""
+        for _ in range(self.net.pool_steps if len(self.pool.flow) else 0):
+            self.pool_step()
+        if self.is_near:
+            self.pricing = Pricing.HEURISTIC
+        self._round(self.pricing)
 
-    def pool_round(self) -> None:
-        """Do one round that prices only the known columns."""
+    def pool_step(self) -> None:
+        """Do a round that may recombine the columns in use, and one to let the flows follow."""
         error = self.error
+        self._round(Pricing.POOL, recombine=True)
         self._round(Pricing.POOL)
         self.error = error  # it does not see what the known paths lack
+
+    @property
+    def is_near(self) -> bool:
+        """Whether the prices are so near the duals that rough pricing would hold them back."""
+        return self.error < _FAR_OFF * abs(self._ordinary_estimate) + self.scale
 
     @property
     def _ordinary_estimate(self) -> float:
@@ -134,9 +139,13 @@ class Master:
                 self._estimate_price = np.maximum(self._centre, self.floor)
                 self._estimate_pricing = Pricing.EXACT
             self._tried_price = self._estimate_price
-            self.estimate = self._lagrangian(self._estimate_price, Pricing.EXACT)[0]
+            exact = self._lagrangian(self._estimate_price, Pricing.EXACT)[0]
+            self.error += max(self.estimate - exact, 0.0)  # heuristic pricing overlooked that much
+            self.estimate = exact
 
-    def _lagrangian(self, price: Floats, pricing: Pricing) -> tuple[float, Cheapest]:
+    def _lagrangian(
+        self, price: Floats, pricing: Pricing, recombine: bool = False
+    ) -> tuple[float, Cheapest]:
         """Solve the pricing problem, and return the Lagrangian's value and the cheapest paths.
 
         Where pricing is exact, the value is a lower bound at any prices above their floors. A
@@ -144,7 +153,8 @@ class Master:
         of all the rows, and each path's priced cost is at least the least of its source (at most 0
         for hires, which need not be made).
         """
-        cheapest = self.net.cheapest(self.offered(price), self.supply, pricing)
+        in_use = self.pool if recombine else self.net.no_paths
+        cheapest = self.net.cheapest(self.offered(price), self.supply, pricing, in_use)
         constant = self.fixed_cost - float(price @ self.limit)
         if cheapest.proved is not None:
             bound = constant + float(cheapest.proved @ self.supply)
@@ -152,8 +162,8 @@ class Master:
                 self.bound, self.bound_price = bound, price
         return constant + float(cheapest.least @ self.supply), cheapest
 
-    def _round(self, pricing: Pricing) -> None:
-        lagrangian, cheapest = self._lagrangian(self.price, pricing)
+    def _round(self, pricing: Pricing, recombine: bool = False) -> None:
+        lagrangian, cheapest = self._lagrangian(self.price, pricing, recombine)
         if pricing is not Pricing.POOL:
             self._estimate(lagrangian, pricing)
         pace = self._adapt(lagrangian - self.fixed_cost, pricing is Pricing.POOL)

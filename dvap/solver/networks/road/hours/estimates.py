@@ -4,21 +4,12 @@ import numpy as np
 
 from dvap.problem import Ints
 from dvap.solver.compiled import borrowing
-from dvap.solver.networks.road.basics import NEVER, Shorts
-from dvap.solver.networks.road.hours.clocks import (
-    DRIVEN,
-    READY,
-    SHIFT,
-    TOTAL,
-    WORKED,
-    Clocks,
-    fresh_at,
-    stored,
-)
+from dvap.solver.networks.road.basics import NEVER
+from dvap.solver.networks.road.hours.clocks import Clocks, fresh_at, stored
 from dvap.solver.networks.road.hours.limits import Limits
 from dvap.solver.networks.road.hours.pauses import waited
 
-# A full total counts as this share of a weekly rest. More makes dispatched drivers restart sooner.
+# A full total counts as this share of a weekly rest. More makes drivers restart sooner.
 _WEEKLY_SHARE = 0.5
 
 
@@ -46,14 +37,7 @@ def best_outcome(outcomes: Ints, count: int, opens: int, by: int, limits: Limits
 
 
 @borrowing
-def may_follow(c: Clocks, label: Shorts, overlap: int, limits: Limits) -> bool:
-    """Return whether a driver with forward clocks `c` could about do a backward label's week.
-
-    Both include the same handling, of `overlap` periods.
-    """
-    spare = overlap - label[READY] - c.ready
-    same_shift = c.used.driven + label[DRIVEN] <= limits.driving
-    same_shift &= c.shift.length + label[SHIFT] - overlap <= limits.shift
-    fits = (spare >= 0) & (same_shift | (spare >= limits.rest) | (c.shift.length == 0))
-    same_cycle = c.used.total + label[TOTAL] - overlap <= limits.total
-    return bool(fits & (same_cycle | (overlap - label[WORKED] - c.worked >= limits.restart)))
+def about_as_fresh(a: Clocks, b: Clocks) -> bool:
+    """Return whether `a` is no worse than `b` in the main clocks."""
+    in_shift = a.used.driven <= b.used.driven and a.shift.length <= b.shift.length
+    return a.ready <= b.ready and a.used.total <= b.used.total and in_shift

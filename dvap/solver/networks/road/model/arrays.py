@@ -42,7 +42,7 @@ class Loads(NamedTuple):
     first_ending: Ints  # [terminal] -> its first entry in `ending`
     ending: Ints  # the loads, by destination
     first_starting: Ints  # [terminal] -> its first entry in `starting`
-    starting: Ints  # the loads that are not on board, by origin
+    starting: Ints  # the loads that are not on board, by origin and then by last pickup
     step_columns: int  # enough for the load with the most stops
 
 

@@ -2,12 +2,14 @@
 
 from heapq import heappop, heappush
 from itertools import groupby
+from time import monotonic
 from typing import NamedTuple
 
 import numpy as np
 
 from dvap.problem import Bools, Floats, Group, Ints, Move, Problem, Route
 from dvap.solver.compiled import borrowing, compiled
+from dvap.solver.networks.road.alarm import alarm
 from dvap.solver.networks.road.basics import NONE, Shorts
 from dvap.solver.networks.road.model.arrays import DESTINATION, LOAD, ORIGIN, Deadheads, Lanes
 from dvap.solver.search.paths import firsts
@@ -37,12 +39,14 @@ class _List(NamedTuple):
         return _List._make(column[index] for column in self)
 
 
-def deadheads_of(problem: Problem, group: Group, ends: Ends) -> Deadheads:
-    """Return the lanes that a group's trucks may need."""
+def deadheads_of(problem: Problem, group: Group, ends: Ends, deadline: float) -> Deadheads:
+    """Return the lanes that a group's trucks may need. After the deadline, chains are left out."""
     n, none = len(problem.terminals), np.zeros(0, np.int32)
     detours = problem.odd_lanes is None or len(problem.odd_lanes) > 0
     if detours:
-        lanes, via, before = _with_chains(problem, group, ends)
+        time_is_up = np.zeros(1, np.int64)
+        with alarm(time_is_up, deadline - monotonic()):
+            lanes, via, before = _with_chains(problem, group, ends, time_is_up)
     else:
         lanes, via, before = _direct(problem, group, ends.free, ends.origins), none, none
     home = _direct(problem, group, np.arange(n) if detours else ends.free, ends.homes)
@@ -142,10 +146,13 @@ def _order_by(terminal: Shorts, first: Ints) -> Ints:
     return order
 
 
-def _with_chains(problem: Problem, group: Group, ends: Ends) -> tuple[_List, Shorts, Shorts]:
+def _with_chains(
+    problem: Problem, group: Group, ends: Ends, time_is_up: Ints
+) -> tuple[_List, Shorts, Shorts]:
     """Return the lanes that no other dominates in time and cost, and the tables of their chains.
 
     A driver may pause anywhere, so a chain of moves is as good as one move of its time and cost.
+    The terminals that there is no time for get only their single moves.
     """
     n = len(problem.terminals)
     driving = np.array(problem.travel, np.int32, order="C")
@@ -164,8 +171,10 @@ def _with_chains(problem: Problem, group: Group, ends: Ends) -> tuple[_List, Sho
     parts, vias, befores, chains = [], [np.zeros(0, np.int32)], [np.zeros(0, np.int32)], 0
     for origin in ends.free.tolist():
         to, time, total, before = _ways_from(
-            origin, driving, cost, odd, odd_from, odd_to, everywhere, ends.until
+            origin, driving, cost, odd, odd_from, odd_to, everywhere, ends.until, time_is_up
         )
+        if time_is_up[0]:
+            break
         is_chain = before != NONE
         chain = np.where(is_chain, chains + np.cumsum(is_chain) - 1, NONE).astype(np.int32)
         chains += int(is_chain.sum())
@@ -173,8 +182,8 @@ def _with_chains(problem: Problem, group: Group, ends: Ends) -> tuple[_List, Sho
         befores.append(chain[before[is_chain]])
         lanes = np.full(len(to), origin, np.int32), to, time, total, chain
         parts.append([column[wanted[to]] for column in lanes])
-    nothing = _direct(problem, group, ends.free[:0], ends.origins)
-    everything = _List(*map(np.concatenate, zip(nothing, *parts, strict=True)))
+    unsearched = _direct(problem, group, ends.free[len(parts) :], np.flatnonzero(wanted))
+    everything = _List(*map(np.concatenate, zip(unsearched, *parts, strict=True)))
     return everything, np.concatenate(vias), np.concatenate(befores)
 
 
@@ -188,6 +197,7 @@ def _ways_from(
     odd_to: Shorts,
     everywhere: Shorts,
     most: int,
+    time_is_up: Ints,
 ) -> tuple[Shorts, Shorts, Floats, Shorts]:
     """Return each undominated way's end, time and cost, and the way that it extends, by time.
 
@@ -199,7 +209,7 @@ def _ways_from(
     least[origin] = 0.0
     offered_time, offered_cost = np.full(n, most), np.full(n, np.inf)
     queue, found = [(0, 0.0, origin, NONE)], [(0, 0.0, origin, NONE)][:0]
-    while queue:
+    while queue and not time_is_up[0]:
         time, total, at, before = heappop(queue)
         way, previous = NONE, origin if before == NONE else found[before][2]
         if time:

@@ -42,7 +42,7 @@ def stops_and_loads(problem: Problem) -> tuple[Stops, Loads]:
         first_ending=firsts(np.bincount(destination, minlength=len(problem.terminals))),
         ending=np.argsort(destination, kind="stable"),
         first_starting=firsts(np.bincount(origin[waiting], minlength=len(problem.terminals))),
-        starting=waiting[np.argsort(origin[waiting], kind="stable")],
+        starting=waiting[np.lexsort((last[waiting], origin[waiting]))],
         step_columns=BEGINS + int(counts.max(initial=1)),
     )
 

@@ -29,7 +29,8 @@ from dvap.solver.search.paths import Paths, firsts, owners
 class RoadModel:
     """A problem's arrays and rows. The rows are the loads, the docks, then the caps on hires."""
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, deadline: float = np.inf) -> None:
+        """A model that is not ready by the deadline may lack lanes, and so can prove nothing."""
         self.problem, self.cost_scale = problem, 1.0  # it is 0 in the costless model
         carrying = Carrying(problem)
         self.catalogue = catalogue = TypeCatalogue(problem, carrying)
@@ -40,7 +41,8 @@ class RoadModel:
         ends = self._ends()
         self.lane_group = np.array([kind.lane_group for kind in catalogue.types], np.int64)
         self.deadheads = {
-            g: deadheads_of(problem, problem.groups[g], ends) for g in set(self.lane_group.tolist())
+            g: deadheads_of(problem, problem.groups[g], ends, deadline)
+            for g in set(self.lane_group.tolist())
         }
         lanes = [some for d in self.deadheads.values() for some in (d.into, d.into_homes)]
         drives = [stops.driving.max(initial=1), *(some.driving.max(initial=1) for some in lanes)]

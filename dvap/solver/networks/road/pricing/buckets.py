@@ -31,7 +31,7 @@ from dvap.solver.networks.road.pricing.settings import Settings
 ITS_LABEL = BARRED + 1  # NONE: it has been dominated, and costs inf
 _LATEST_SO_FAR = ITS_LABEL + 1  # no entry up to this one is ready later
 _COLUMNS = _LATEST_SO_FAR + 1
-COST, LEAST_SO_FAR = range(2)  # the columns of `Buckets.costs`
+_COST, _LEAST_SO_FAR = range(2)  # the columns of `Buckets.costs`
 _FIRST, _END, _SIZE = range(3)  # the columns of a bucket. It has room for 2 ** size entries
 _SIZES, _FIRST_SIZE = 32, 2
 
@@ -116,10 +116,10 @@ def _is_dominated(
     most = labels.cost[unsigned(label)] + _TIE + settings.slack
     for back in range(bucket[_END] - bucket[_FIRST]):
         entry = unsigned(bucket[_END] - 1 - back)
-        if costs[entry, LEAST_SO_FAR] > most:
+        if costs[entry, _LEAST_SO_FAR] > most:
             break
         old = buckets.entries[entry]
-        may_dominate = (costs[entry, COST] <= most) & no_later(old, new, limits)
+        may_dominate = (costs[entry, _COST] <= most) & no_later(old, new, limits)
         dominates = may_dominate and _as_free(old, new, limits, settings)
         if dominates and _compete(labels, label, old[ITS_LABEL], buckets.hashed):
             return True
@@ -136,11 +136,11 @@ def _drop_dominated(
         old = buckets.entries[entry]
         if old[_LATEST_SO_FAR] < new[READY]:
             break
-        may_dominate = (least <= buckets.costs[entry, COST]) & no_later(new, old, limits)
+        may_dominate = (least <= buckets.costs[entry, _COST]) & no_later(new, old, limits)
         dominates = may_dominate and _as_free(new, old, limits, settings)
         if dominates and _compete(labels, label, old[ITS_LABEL], buckets.hashed):
             labels.table[old[ITS_LABEL], DOMINATED] = 1
-            old[ITS_LABEL], buckets.costs[entry, COST] = NONE, np.inf
+            old[ITS_LABEL], buckets.costs[entry, _COST] = NONE, np.inf
 
 
 @borrowing
@@ -164,7 +164,7 @@ def _add_entry(labels: Labels, label: int, buckets: Buckets, bucket: Ints) -> No
     entry, row = buckets.entries[bucket[_END]], labels.table[label]
     for column in range(ITS_LABEL):
         entry[column] = row[column]
-    entry[ITS_LABEL], buckets.costs[bucket[_END], COST] = label, labels.cost[label]
+    entry[ITS_LABEL], buckets.costs[bucket[_END], _COST] = label, labels.cost[label]
     _grow(buckets, bucket)
 
 
@@ -172,11 +172,11 @@ def _add_entry(labels: Labels, label: int, buckets: Buckets, bucket: Ints) -> No
 def _grow(buckets: Buckets, bucket: Ints) -> None:
     """Take the entry after the bucket's last into the bucket."""
     entries, costs, entry = buckets.entries, buckets.costs, bucket[_END]
-    least, latest = costs[entry, COST], entries[entry, READY]
+    least, latest = costs[entry, _COST], entries[entry, READY]
     if entry > bucket[_FIRST]:
-        least = min(least, costs[entry - 1, LEAST_SO_FAR])
+        least = min(least, costs[entry - 1, _LEAST_SO_FAR])
         latest = max(latest, entries[entry - 1, _LATEST_SO_FAR])
-    costs[entry, LEAST_SO_FAR], entries[entry, _LATEST_SO_FAR] = least, latest
+    costs[entry, _LEAST_SO_FAR], entries[entry, _LATEST_SO_FAR] = least, latest
     bucket[_END] += 1
 
 
@@ -203,7 +203,7 @@ def _make_room(buckets: Buckets, bucket: Ints) -> bool:
         if buckets.entries[entry, ITS_LABEL] != NONE:
             for column in range(_LATEST_SO_FAR):
                 buckets.entries[bucket[_END], column] = buckets.entries[entry, column]
-            buckets.costs[bucket[_END], COST] = buckets.costs[entry, COST]
+            buckets.costs[bucket[_END], _COST] = buckets.costs[entry, _COST]
             _grow(buckets, bucket)
     if moves and size:
         buckets.entries[first, ITS_LABEL], buckets.vacant[size] = buckets.vacant[size], first

@@ -79,8 +79,6 @@ def _price_loads(p: Subproblem, vehicle_type: int) -> None:
         if p.loads.on_board[load]:
             continue
         bounds.carry[load] = priced_carry(p, vehicle_type, load)
-        if len(prices.bonus):
-            bounds.carry[load] -= prices.bonus[vehicle_type, load]
         if hire < np.inf:
             bounds.opening[load] = hire - prices.cutoff[at_hand + load]
 

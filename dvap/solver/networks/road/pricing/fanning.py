@@ -2,12 +2,13 @@
 
 Dominance leaves only a few labels at a source, but each of its trucks needs a path of its own.
 Without more, the prices run away from flows that cannot follow them. So the labels at the far end
-of each lane are extended to the source once more, and all of them are joined.
+of each lane are extended to the source once more, and all of them are joined. Trucks whose weeks
+are spliced have no need of that.
 """
 
 import numpy as np
 
-from dvap.problem import Ints
+from dvap.problem import Bools, Ints
 from dvap.solver.compiled import borrowing, compiled
 from dvap.solver.networks.road.basics import NONE
 from dvap.solver.networks.road.hours.clocks import resumed, stored
@@ -25,11 +26,12 @@ _PATHS_FOR_A_TRUCK = 2
 
 
 class Fan:
-    """The follow-up to a pass, for the sources that have many trucks in `supply`."""
+    """The follow-up to a pass, for the sources of some vehicle types that have many trucks."""
 
-    def __init__(self, model: RoadModel, supply: Ints) -> None:
+    def __init__(self, model: RoadModel, supply: Ints, vehicle_types: Bools) -> None:
         self._model, self._supply = model, supply
-        self._sources = np.flatnonzero(supply[: model.at_hand] >= MANY_TRUCKS)
+        many = supply[: model.at_hand] >= MANY_TRUCKS
+        self._sources = np.flatnonzero(many & vehicle_types[model.source_type])
         self._types = set(model.source_type[self._sources].tolist())
 
     def applies_to(self, vehicle_type: int) -> bool:

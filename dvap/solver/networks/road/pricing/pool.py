@@ -4,7 +4,7 @@ import numpy as np
 
 from dvap.problem import Floats, Ints
 from dvap.solver.compiled import borrowing, compiled, unsigned
-from dvap.solver.search.paths import Paths, picked, with_flow
+from dvap.solver.search.paths import Paths, picked, priced_costs, with_flow
 
 # More paths let fewer passes do, and make each look slower. Those unused for longest go first.
 _PATHS_FOR_A_TRUCK, _FEWEST_PATHS = 150, 2000
@@ -46,8 +46,23 @@ class ColumnPool:
             _lower_by_row(reduced_cost, of_row, paths, first, price, supply, bonus, least)
         path = np.union1d(path, of_row)
         self._used[path] = self._looks
-        source = np.concatenate((self._old.source, self._new.source))[path]
-        return least, self.at(path[np.argsort(source, kind="stable")])
+        return least, self.at(path[np.argsort(self._source[path], kind="stable")])
+
+    def near(
+        self, price: Floats, supply: Ints, threshold: float, most: int
+    ) -> tuple[Paths, Floats]:
+        """Return up to `most` paths of a reduced cost below `threshold`, by that cost, and it."""
+        priced = np.concatenate([priced_costs(paths, price) for paths, _ in self._parts])
+        least, source = np.full(len(supply), np.inf), self._source
+        np.minimum.at(least, source, priced)
+        reduced_cost = priced - least[source]
+        below = np.flatnonzero((reduced_cost < threshold) & (supply[source] > 0))
+        below = below[np.argsort(reduced_cost[below], kind="stable")[:most]]
+        return self.at(below), reduced_cost[below]
+
+    @property
+    def _source(self) -> Ints:
+        return np.concatenate((self._old.source, self._new.source))
 
     @property
     def _parts(self) -> tuple[tuple[Paths, int], ...]:

@@ -3,9 +3,8 @@
 import threading
 import time
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
 from itertools import chain
 from queue import Empty, SimpleQueue
 from typing import NamedTuple, Protocol, TypeVar
@@ -13,6 +12,7 @@ from typing import NamedTuple, Protocol, TypeVar
 import numpy as np
 
 from dvap.problem import Floats, Ints
+from dvap.solver.networks.road.alarm import alarm
 from dvap.solver.networks.road.basics import NONE
 from dvap.solver.networks.road.hours.limits import without_clocks
 from dvap.solver.networks.road.model.arrays import Deadheads
@@ -102,7 +102,8 @@ class Pricer:
         self._executor = ThreadPoolExecutor(max(self._threads - 1, 1))
         rules = [(kind.lane_group, kind.hours) for kind in model.catalogue.types]
         number = {rule: k for k, rule in enumerate(dict.fromkeys(rules))}
-        self._family = [number[rule] for rule in rules]  # [vehicle type]: these share a subproblem
+        # [vehicle type]: the types of one family share a subproblem
+        self.family = np.array([number[rule] for rule in rules], np.int64)
         self._time_is_up = np.zeros(1, np.int64)
         self._workspaces = [_workspace(model) for _ in range(self._threads)]
 
@@ -143,7 +144,7 @@ class Pricer:
             if any(more.applies_to(vehicle_type) for more in request.follow_ups):
                 batches.append(np.array([vehicle_type]))
             else:
-                families[self._family[vehicle_type]].append(vehicle_type)
+                families[self.family[vehicle_type]].append(vehicle_type)
         for types in families.values():
             count = _BATCHES_FOR_A_THREAD * self._threads if self._threads > 1 else 1
             batches += np.array_split(np.array(types), min(count, len(types)))
@@ -166,7 +167,8 @@ class Pricer:
                     return
                 done[batch] = work(subproblem(batches[batch][0], thread), batches[batch])
 
-        with self._alarm(request.share_of_time):
+        seconds = request.share_of_time * (self._deadline - time.monotonic())
+        with alarm(self._time_is_up, seconds):
             threads = range(1, min(self._threads, len(batches)))
             others = [self._executor.submit(work_off, thread) for thread in threads]
             work_off(0)
@@ -227,19 +229,3 @@ class Pricer:
         hire = model.types.hire_cost + of_rows(model.hire_row)
         left = model.rows.limit if request.left is None else request.left
         return Prices(price[:loads], request.bonus, start, hire, request.cutoff, left[:loads])
-
-    @contextmanager
-    def _alarm(self, share: float) -> Iterator[None]:
-        """Stop the passes after this share of the time left."""
-        seconds = share * (self._deadline - time.monotonic())
-        self._time_is_up[0] = seconds <= 0
-        if not 0 < seconds < threading.TIMEOUT_MAX:
-            yield
-            return
-        timer = threading.Timer(seconds, self._time_is_up.fill, [1])
-        timer.daemon = True
-        timer.start()
-        try:
-            yield
-        finally:
-            timer.cancel()

@@ -49,7 +49,7 @@ class Bounds(NamedTuple):
     free: Floats  # [slot, terminal]: to be free there by that slot, at a source or after a load
     there: Floats  # [slot, terminal]: the same, or to be there after an empty lane
     until: Ints  # [slot, terminal]: no truck that `free` counts becomes free after this period
-    carry: Floats  # [load]: the priced cost of carrying it, less any bonus
+    carry: Floats  # [load]: the priced cost of carrying it
     opening: Floats  # [load]: to begin a week with it, on board or on a hire
     loaded: Floats  # [chance]: to have picked the load up by that slot
 
@@ -128,8 +128,10 @@ def least_gap(p: Subproblem, stop: int) -> int:
 
 @borrowing
 def priced_carry(p: Subproblem, vehicle_type: int, load: int) -> float:
-    """Return what carrying a load costs a vehicle type, with the price of any row that it uses."""
+    """Return what carrying a load costs a vehicle type, with its price and less any bonus."""
     price = 0.0 if p.loads.on_board[load] else p.prices.load[load]
+    if len(p.prices.bonus):
+        price -= p.prices.bonus[vehicle_type, load]
     return float(p.types.carry_cost[p.types.tariff[vehicle_type], load] + price)
 
 

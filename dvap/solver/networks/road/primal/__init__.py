@@ -1,1 +1,1 @@
-"""Heuristics that give whole trucks paths that fit together."""
+"""Heuristics that make paths without a pass, and give whole trucks paths that fit together."""

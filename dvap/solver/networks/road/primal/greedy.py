@@ -4,11 +4,12 @@ import time
 
 import numpy as np
 
-from dvap.problem import Floats, Ints
+from dvap.problem import Bools, Floats, Ints
+from dvap.solver.networks.road.model.road import RoadModel
 from dvap.solver.networks.road.pricing.pool import ColumnPool
 from dvap.solver.networks.road.pricing.pricer import Pricer, Request
 from dvap.solver.networks.road.primal.deliveries import deliveries, needing_docks
-from dvap.solver.networks.road.primal.dispatcher import Dispatcher
+from dvap.solver.networks.road.primal.dispatch import dispatched
 from dvap.solver.search.diving import take
 from dvap.solver.search.paths import Paths, joined, moving, priced_costs, usage, with_flow
 
@@ -16,8 +17,10 @@ from dvap.solver.search.paths import Paths, joined, moving, priced_costs, usage,
 # so the share falls to 0 over as many passes as look at `_PATIENCE` loads in all.
 _GOOD_ENOUGH, _PATIENCE = 0.7, 15_000
 _PATHS = 40  # for a source to choose from in one pass
-# Trucks times loads, from which passes take seconds and give no better plan than a blind dispatch.
-_BLIND_FROM = 500_000
+# Each vehicle type needs a pass. More at once suit more threads, but all want the same loads.
+_TYPES_AT_ONCE = 8
+# Trucks times loads, from which passes take seconds and give no better plan than a dispatch.
+_DISPATCH_FROM = 500_000
 
 
 def greedy_paths(
@@ -56,37 +59,45 @@ def _in_turn(
             parts.append(with_flow(offers, taken))
         return bool(taken.any())
 
-    def dispatch_blind() -> None:
-        offers = Dispatcher(model, supply).blind(pricer, request._replace(price=open_prices()))
+    def dispatch() -> None:
+        offers = dispatched(pricer, request._replace(price=open_prices()), limit, supply)
         take_from(offers, share=0.0)
 
     loads = len(model.problem.loads)
-    if supply[: model.at_hand].sum() * loads >= _BLIND_FROM:
-        dispatch_blind()
-    share = _GOOD_ENOUGH
-    while supply.any():
+    if supply[: model.at_hand].sum() * loads >= _DISPATCH_FROM:
+        dispatch()
+    share, waiting = _GOOD_ENOUGH, supply > 0
+    while (waiting := waiting & (supply > 0)).any():
         share = max(share - _GOOD_ENOUGH * loads / _PATIENCE, 0.0)
-        price = open_prices()
+        price, turn = open_prices(), _whose_turn(model, waiting)
         least, path = pool.cheapest(price, supply, request.bonus)
         offers = pool.at(path)
         if time.monotonic() < deadline:
             good = fallback.cost - share * (fallback.cost - least)
-            cutoff, dispatcher = np.where(supply > 0, good, -np.inf), Dispatcher(model, supply)
-            answer = pricer.ask(
-                request._replace(price=price, cutoff=cutoff, follow_ups=[dispatcher])
-            )
+            cutoff = np.where(turn, good, -np.inf)
+            answer = pricer.ask(request._replace(price=price, cutoff=cutoff))
             # A pass that the deadline has cut short knows only the end of the week.
             if answer.complete or time.monotonic() < deadline:
                 offers = joined(offers, answer.paths)
         if take_from(offers, share):
             continue
         if request.deadheads is model.deadheads or not (price < 0).any():
-            break
-        request = request._replace(deadheads=model.deadheads)  # an owed load may lie far off
+            waiting &= ~turn
+        else:
+            request = request._replace(deadheads=model.deadheads)  # an owed load may lie far off
     if time.monotonic() >= deadline:
-        dispatch_blind()
+        dispatch()
     supply[model.at_hand :] = 0
     return joined(*parts, with_flow(fallback, supply.astype(float)))
+
+
+def _whose_turn(model: RoadModel, waiting: Bools) -> Bools:
+    """Mark the waiting sources of the first few vehicle types. Hires come with the last."""
+    at_hand, turn = model.at_hand, waiting.copy()
+    types = np.unique(model.source_type[waiting[:at_hand]])
+    turn[:at_hand] &= np.isin(model.source_type, types[:_TYPES_AT_ONCE])
+    turn[at_hand:] &= len(types) <= _TYPES_AT_ONCE
+    return turn
 
 
 def _take_good_ones(offers: Paths, gain: Floats, share: float, limit: Ints, supply: Ints) -> Floats:
