@@ -48,6 +48,7 @@ _DEAR = 5  # typical costs for each load: prices would take many rounds to get t
 _PATIENCE = 50
 _ROUNDS_TO_A_HASTY_DIVE = 15  # at most
 _SETTLING_SHARE = 0.6  # of the time left; the rest is for a bound and a plan from the flows
+_PROOFS = 3  # at most, where each shows that heuristic pricing has overlooked too much
 _CLOSING_ROUNDS = 20
 _PRICE_ROUNDS, _PRICE_ERROR = 1000, 1e-6  # for marginal values; the error is in typical costs
 
@@ -110,7 +111,8 @@ class Optimiser:
         # `_working`, which is the cheapest plan with the penalty for those loads counted.
         first = greedy(strict, deadline) if earlier is None else repaired(strict, earlier, deadline)
         self.best = self._working = evaluated(net, first)
-        self.root.pool = by_source(first)  # the flows start from it
+        if net.pool_steps:  # they can recombine its paths at once
+            self.root.pool = by_source(first)
         self._start_from_costs()
 
     def advance(self) -> None:
@@ -131,7 +133,7 @@ class Optimiser:
     def close_gap(self) -> None:
         """Close what is left of a gap that is already small enough, where that is quick."""
         self._tolerance, self._effort = exact, 1
-        self._iterate_master(_CLOSING_ROUNDS, lambda: False)
+        self._iterate_master(_CLOSING_ROUNDS, lambda: False, self._settling_deadline)
         if not self._stop:
             self._solve_restricted_master(small=True)
         self._log("closing the gap")
@@ -184,12 +186,19 @@ class Optimiser:
         """Bring the master nearer to the linear optimum, and take its bound."""
         root, effort = self.root, self._effort
         if effort == 1:  # a first good plan need not wait for the prices to settle
-            self._iterate_master(_ROUNDS_TO_A_HASTY_DIVE, lambda: root.is_near)
+            self._iterate_master(
+                _ROUNDS_TO_A_HASTY_DIVE, lambda: root.is_near, self._settling_deadline
+            )
             self.offer(dive(root, self._deadline, HASTY))
             self._log("hasty dive")
         error = _FIRST_ERROR * self._tolerance(self.best.cost, self.best.ordinary) / effort**2
-        self._iterate_master(min(_ROUNDS * effort, _MOST_ROUNDS), lambda: self._is_within(error))
-        self._price_exactly()  # before the dive, which can hurry to end in time as a proof cannot
+        rounds, until = min(_ROUNDS * effort, _MOST_ROUNDS), self._settling_deadline
+        for _ in range(_PROOFS):  # before the dive, which can hurry to end in time as they cannot
+            self._iterate_master(rounds, lambda: self._is_within(error), until)
+            seemed_within = self._is_within(error)
+            self._price_exactly()
+            if self._is_within(error) or not seemed_within:
+                break
 
     def _dive(self) -> None:
         """Round the master's flows to a plan."""
@@ -230,10 +239,9 @@ class Optimiser:
             root.expect_prices_of(cost / served)
             root.lower_floor(self._penalties.floor, np.where(owed, -cost / served, 0.0))
 
-    def _iterate_master(self, rounds: int, suffices: Callable[[], bool]) -> None:
+    def _iterate_master(self, rounds: int, suffices: Callable[[], bool], until: float) -> None:
         """Do up to `rounds` rounds of column generation, until the master `suffices`."""
-        root, now, earlier_bound = self.root, time.monotonic(), -np.inf
-        until = now + _SETTLING_SHARE * (self._deadline - now)
+        root, earlier_bound = self.root, -np.inf
         for count in range(rounds):
             if self.done or time.monotonic() >= until:
                 break
@@ -350,6 +358,11 @@ class Optimiser:
         best = self.best
         below_a_step = self._step - max(_MARGIN * self._step, 3 * exact(best.cost))
         return max((1 - _MARGIN) * self._tolerance(best.cost, best.ordinary), below_a_step)
+
+    @property
+    def _settling_deadline(self) -> float:
+        now = time.monotonic()
+        return now + _SETTLING_SHARE * (self._deadline - now)
 
     @property
     def _stop(self) -> bool:

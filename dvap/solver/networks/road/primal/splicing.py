@@ -39,7 +39,7 @@ from dvap.solver.networks.road.primal.trips import (
 )
 from dvap.solver.search.paths import Paths, joined, with_flow
 
-_LEAST_FLOW = 0.05  # a path with fewer trucks is not cut. Less gives more splices, at their cost
+_LEAST_FLOW = 0.1  # a path with fewer trucks is not cut. Less gives more splices, at their cost
 _LEAST_GAIN = 1e-6  # as a share of the cutoff; less may be rounding, and the week itself again
 
 
