@@ -32,7 +32,7 @@ if TYPE_CHECKING:
 # What the ties, the check and the result take. More shortens the search; less risks the time limit.
 _REPORT_S = 0.01
 _REPORT_S_PER_RECORD = 8e-5  # a truck or a truckload
-_REPORT_S_PER_DRIVEN_RECORD = 1.1e-3  # the same under drivers' hours, whose pauses are fitted
+_REPORT_S_PER_DRIVEN_RECORD = 1e-3  # the same under drivers' hours, whose pauses are fitted
 _REASONS_S_PER_PAIR = 5e-7  # of a load and a kind of truck, such as one with a home of its own
 _LEAST_SEARCH = 1 / 3  # of the time limit, however much the rest may need
 _TIES_SHARE = 0.6  # of the time for the records

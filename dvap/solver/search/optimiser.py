@@ -48,7 +48,7 @@ _DEAR = 5  # typical costs for each load: prices would take many rounds to get t
 _PATIENCE = 50
 _ROUNDS_TO_A_HASTY_DIVE = 15  # at most
 _SETTLING_SHARE = 0.6  # of the time left; the rest is for a bound and a plan from the flows
-_PROOFS = 3  # at most, where each shows that heuristic pricing has overlooked too much
+_PROOFS = 3  # at most, in one step
 _CLOSING_ROUNDS = 20
 _PRICE_ROUNDS, _PRICE_ERROR = 1000, 1e-6  # for marginal values; the error is in typical costs
 
@@ -60,7 +60,7 @@ _PERTURBING_ROUNDS, _MOST_PERTURBING_ROUNDS = 60, 240
 # Branch and bound and neighbourhoods need good prices, so they wait for an error below this share
 # of the cost, but only up to this effort.
 _GUIDING_ERROR, _PATIENT_EFFORT = 0.01, 4
-_CATCHING_UP = 1.0  # of its error, by which a bound may yet rise. More puts off both
+_CATCHING_UP = 1.0  # of its error, by which a bound may yet rise. More puts off neighbourhoods
 _NEIGHBOURHOODS = 4  # for each unit of effort
 _NEIGHBOURHOOD_SIZES = 10, 20, 20, 40, 40, 80  # in trucks; large ones see more and round worse
 _NEIGHBOURHOOD_ROUNDS = 30
@@ -133,7 +133,7 @@ class Optimiser:
     def close_gap(self) -> None:
         """Close what is left of a gap that is already small enough, where that is quick."""
         self._tolerance, self._effort = exact, 1
-        self._iterate_master(_CLOSING_ROUNDS, lambda: False, self._settling_deadline)
+        self._iterate_master(_CLOSING_ROUNDS, lambda: False)
         if not self._stop:
             self._solve_restricted_master(small=True)
         self._log("closing the gap")
@@ -186,19 +186,11 @@ class Optimiser:
         """Bring the master nearer to the linear optimum, and take its bound."""
         root, effort = self.root, self._effort
         if effort == 1:  # a first good plan need not wait for the prices to settle
-            self._iterate_master(
-                _ROUNDS_TO_A_HASTY_DIVE, lambda: root.is_near, self._settling_deadline
-            )
+            self._iterate_master(_ROUNDS_TO_A_HASTY_DIVE, lambda: root.is_near)
             self.offer(dive(root, self._deadline, HASTY))
             self._log("hasty dive")
         error = _FIRST_ERROR * self._tolerance(self.best.cost, self.best.ordinary) / effort**2
-        rounds, until = min(_ROUNDS * effort, _MOST_ROUNDS), self._settling_deadline
-        for _ in range(_PROOFS):  # before the dive, which can hurry to end in time as they cannot
-            self._iterate_master(rounds, lambda: self._is_within(error), until)
-            seemed_within = self._is_within(error)
-            self._price_exactly()
-            if self._is_within(error) or not seemed_within:
-                break
+        self._settle_and_prove(min(_ROUNDS * effort, _MOST_ROUNDS), error)
 
     def _dive(self) -> None:
         """Round the master's flows to a plan."""
@@ -206,14 +198,8 @@ class Optimiser:
         error = _DIVING_ERROR * self._tolerance(self.best.cost, self.best.ordinary) / self._effort
         self.offer(self._dive_from(self.root, rounds if self._effort > 1 else 0, error))
 
-    def _price_exactly(self) -> None:
-        """Turn the master's best prices into a bound, which heuristic pricing does not give."""
-        if not self.done:
-            self.root.prove()
-            self._raise_bound(self.lagrangian_bound)
-
     def _branch_and_bound(self) -> None:
-        if self._prices_are_accurate and not self._bound_may_catch_up:
+        if self._prices_are_accurate:
             self._solve_restricted_master()
 
     def _search_neighbourhoods(self) -> None:
@@ -239,9 +225,24 @@ class Optimiser:
             root.expect_prices_of(cost / served)
             root.lower_floor(self._penalties.floor, np.where(owed, -cost / served, 0.0))
 
-    def _iterate_master(self, rounds: int, suffices: Callable[[], bool], until: float) -> None:
+    def _settle_and_prove(self, rounds: int, error: float) -> None:
+        """Iterate to within `error` and take the bound. Go on if that shows a larger error.
+
+        This comes before the dive, which can hurry to end in time as a proof cannot.
+        """
+        for _ in range(_PROOFS):
+            self._iterate_master(rounds, lambda: self._is_within(error))
+            seemed_within = self._is_within(error)
+            if not self.done:
+                self.root.prove()
+                self._raise_bound(self.lagrangian_bound)
+            if self._is_within(error) or not seemed_within:
+                break
+
+    def _iterate_master(self, rounds: int, suffices: Callable[[], bool]) -> None:
         """Do up to `rounds` rounds of column generation, until the master `suffices`."""
-        root, earlier_bound = self.root, -np.inf
+        root, now, earlier_bound = self.root, time.monotonic(), -np.inf
+        until = now + _SETTLING_SHARE * (self._deadline - now)
         for count in range(rounds):
             if self.done or time.monotonic() >= until:
                 break
@@ -358,11 +359,6 @@ class Optimiser:
         best = self.best
         below_a_step = self._step - max(_MARGIN * self._step, 3 * exact(best.cost))
         return max((1 - _MARGIN) * self._tolerance(best.cost, best.ordinary), below_a_step)
-
-    @property
-    def _settling_deadline(self) -> float:
-        now = time.monotonic()
-        return now + _SETTLING_SHARE * (self._deadline - now)
 
     @property
     def _stop(self) -> bool:
