@@ -51,7 +51,10 @@ class ResidualProblem:
         records = list(self._loads_left(held))
         self._positions = [k for k, _ in records]
         on_board = {load.vehicle: n for n, (_, load) in enumerate(records) if load.on_board}
-        trucks = tuple(replace(it, on_board=on_board.get(k)) for k, it in enumerate(trucks))
+        trucks = tuple(  # one that cannot deliver its load has been given none
+            it if it.on_board is None else replace(it, on_board=on_board.get(k))
+            for k, it in enumerate(trucks)
+        )
         hires = Counter(route.group for route in self._past.values() if route.vehicle is None)
         self.problem = replace(
             whole,

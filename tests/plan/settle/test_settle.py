@@ -1,5 +1,6 @@
 """Times that a load on board or time off puts out of reach give way, by no more than they must."""
 
+import dvap
 from dvap.documents import read_problem
 from dvap.problem import NO_LIMIT, TimeOff
 from tests.support.road import day, driver, drivers, job, places
@@ -73,6 +74,16 @@ def test_a_driver_with_no_hours_left_for_ever_stays():
     [vehicle], [load] = problem.vehicles, problem.loads
     assert (vehicle.on_board, vehicle.homes, vehicle.last, load.required) == (None, {0}, 0, False)
     assert [it[:2] for it in warnings] == [("undeliverable", "#/vehicles/0/on_board")]
+
+
+def test_such_a_driver_stays_in_a_re_plan_too():
+    groups = [drivers(hours={"total_hours": 20})]
+    truck = loaded(hours_used={"total": 18}, end_at=["C"])
+    week = day(vehicles=[truck, driver("T2", "A")], loads=[job("AB", 1)], groups=groups)
+    _, again = dvap.replan(week, dvap.solve(week), {"period": 1})
+    assert again["status"] == "optimal"
+    kinds = {it["vehicle"]: {leg["kind"] for leg in it["legs"]} for it in again["itineraries"]}
+    assert kinds == {"T1": {"hold"}, "T2": {"hold"}}
 
 
 def test_time_off_begins_when_the_truck_can_be_there_or_else_anywhere():
